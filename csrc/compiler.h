@@ -17,6 +17,21 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 #define CACHE_LINE 64
+#define IS_LITTLE_ENDIAN (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+
+/* For memory that is also used as another type. */
+typedef uint16_t Narrow __attribute__((may_alias));
+typedef uint32_t Wide __attribute__((may_alias));
+
+/* Without a branch, which the compiler prefers on x86 even where it is a coin toss. */
+INLINE size_t select_if(const uint8_t *condition, size_t if_set, size_t if_zero) {
+#ifdef __x86_64__
+    __asm__("cmpb $0, %2\n\tcmovne %1, %0" : "+r"(if_zero) : "r"(if_set), "m"(*condition) : "cc");
+    return if_zero;
+#else
+    return *condition ? if_set : if_zero;
+#endif
+}
 
 INLINE size_t round_up(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }
 

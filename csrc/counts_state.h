@@ -1,50 +1,75 @@
-/* The counts layout's state.
+/* The counts layout's index and state.
  *
- * Invariant: a clause of a lane is named by its cell, slot << shift | clause. Its byte is twice
- * its clause_type, plus 1 if it is on the lane's lazy list of cells. The cell after the last
- * clause is a spare that pads the queues; its byte stays odd, so it is never listed. */
+ * Invariant: a clause's byte is twice its clause_type, plus 1 if it is on the list. The list holds
+ * every unsatisfied clause once, and also clauses that were mended since they came on it. */
 #ifndef RWSAT_COUNTS_STATE_H
 #define RWSAT_COUNTS_STATE_H
 
-#include "layout.h"
+#include "deck.h"
 
 #define LISTED 1
 #define ONE_TRUE 2
 
-static uint32_t counts_shift(const Shape *shape) {
-    return shape->m < 64 ? 6 : 32 - (uint32_t)__builtin_clz(shape->m);
+/* The items of `clauses` and `literals` are narrow where they fit, for the cache's sake. */
+typedef struct {
+    Deck *deck;
+    uint8_t *bytes;
+    uint32_t *list;
+    const uint32_t *starts;
+    const void *clauses, *literals;
+} Counts;
+
+static bool is_narrow_shape(const Shape *shape) { return MAX(shape->m, 2 * shape->n) <= 1 << 16; }
+
+INLINE const void *item_address(const void *items, size_t i, bool is_narrow) {
+    return (const char *)items + i * (is_narrow ? sizeof(Narrow) : sizeof(Wide));
 }
 
-/* An odd number of cache lines, or the heads of all lists would compete for the same few sets. */
-static size_t counts_list_bytes(const Shape *shape) {
-    return round_up((shape->m + 1) * sizeof(uint32_t), 2 * CACHE_LINE) + CACHE_LINE;
+INLINE size_t item_at(const void *items, size_t i, bool is_narrow) {
+    return is_narrow ? ((const Narrow *)items)[i] : ((const Wide *)items)[i];
 }
 
-/* The board's state is the bytes of all lanes, and then their lists of cells. */
-static uint32_t *counts_list(const Board *board, const Lane *lane) {
-    char *lists = (char *)board->state.data + ((size_t)board->lanes << counts_shift(&board->shape));
-    return (uint32_t *)(lists + lane->slot * counts_list_bytes(&board->shape));
+/* A narrow index has the rows in the first half of their room, and the literals in the second. */
+static bool counts_build(Board *board, Problem *problem) {
+    problem->occurrences = occurrences_build(problem->formula, problem->index);
+    if (!is_narrow_shape(&board->shape)) return true;
+    const uint32_t *clauses = problem->occurrences.clauses;
+    const Literal *literals = problem->formula->literals;
+    size_t size = board->shape.size;
+    Narrow *narrow = (Narrow *)clauses;
+    for (size_t i = 0; i < size; i++) narrow[i] = (uint16_t)clauses[i];
+    for (size_t i = 0; i < size; i++) narrow[size + i] = (uint16_t)literals[i];
+    return true;
 }
 
 static size_t counts_lane_bytes(const Shape *shape) {
-    return ((size_t)1 << counts_shift(shape)) + counts_list_bytes(shape);
+    return sizeof(Deck) + round_up(shape->m, CACHE_LINE) + (shape->m + 1) * sizeof(uint32_t);
+}
+
+INLINE Counts counts_of(const Board *board, const Lane *lane) {
+    const Occurrences *index = &lane->problem->occurrences;
+    const void *literals = lane->problem->formula->literals;
+    if (is_narrow_shape(&board->shape))
+        literals = (const Narrow *)index->clauses + board->shape.size;
+    Deck *deck = board->state.data;
+    uint8_t *bytes = (uint8_t *)(deck + 1);
+    uint32_t *list = (uint32_t *)(bytes + round_up(board->shape.m, CACHE_LINE));
+    return (Counts){deck, bytes, list, index->starts, index->clauses, literals};
 }
 
 INLINE void counts_load_clauses(Board *board, Lane *lane, uint32_t k) {
+    Counts counts = counts_of(board, lane);
     const Literal *literals = lane->problem->formula->literals;
     const uint8_t *values = lane->values;
-    uint8_t *bytes = board->state.data;
-    uint32_t *list = counts_list(board, lane), type_bits = board->shape.has_xor ? 1 : UINT8_MAX;
-    size_t cell = lane->slot << counts_shift(&board->shape), spare = cell + board->shape.m,
-           listed = 0;
-    for (; cell < spare; cell++, literals += k) {
+    uint32_t type_bits = board->shape.has_xor ? 1 : UINT8_MAX, m = board->shape.m, listed = 0;
+    for (uint32_t clause = 0; clause < m; clause++, literals += k) {
         uint32_t type = count_true(values, literals, k) & type_bits;
-        bytes[cell] = (uint8_t)(type * ONE_TRUE + (type == 0));
-        list[listed] = (uint32_t)cell;
+        counts.bytes[clause] = (uint8_t)(type * ONE_TRUE + (type == 0));
+        counts.list[listed] = clause;
         listed += type == 0;
     }
-    bytes[spare] = LISTED;
-    lane->energy = lane->listed = (uint32_t)listed;
+    lane->energy = lane->listed = listed;
+    deck_open(counts.deck, &lane->stream);
 }
 
 static void counts_load(Board *board, Lane *lane) {
@@ -52,14 +77,6 @@ static void counts_load(Board *board, Lane *lane) {
         counts_load_clauses(board, lane, 3);
     else
         counts_load_clauses(board, lane, board->shape.k);
-}
-
-static uint32_t counts_energy(const Board *board, const Lane *lane) {
-    const uint8_t *bytes = board->state.data;
-    const uint32_t *list = counts_list(board, lane);
-    uint32_t energy = 0;
-    for (uint32_t i = 0; i < lane->listed; i++) energy += bytes[list[i]] == LISTED;
-    return energy;
 }
 
 #endif

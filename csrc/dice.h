@@ -8,6 +8,28 @@
 
 #define MAX_QUADS (MAX_LANES / QUAD)
 
+/* Four streams. */
+typedef struct {
+    Block a, b, c, counter;
+} QuadStream;
+
+INLINE Stream quad_stream(const QuadStream *quad, uint32_t i) {
+    return (Stream){quad->a[i], quad->b[i], quad->c[i], quad->counter[i]};
+}
+
+INLINE void quad_set_stream(QuadStream *quad, uint32_t i, Stream stream) {
+    quad->a[i] = stream.a;
+    quad->b[i] = stream.b;
+    quad->c[i] = stream.c;
+    quad->counter[i] = stream.counter;
+}
+
+INLINE void quad_words(QuadStream *quad, Block *words) {
+    Block b = quad->b, c = quad->c, next = quad->a + b + quad->counter;
+    *quad = (QuadStream){b ^ b >> 11, c + (c << 3), (c << 24 | c >> 40) + next, quad->counter + 1};
+    *words = next;
+}
+
 /* One word for each lane. */
 typedef union {
     Block quads[MAX_QUADS];
@@ -15,21 +37,18 @@ typedef union {
 } LaneWords;
 
 typedef struct {
-    LaneWords a, b, c, counter;
+    QuadStream streams[MAX_QUADS];
     LaneWords ranks, positions;
 } Dice;
 
 INLINE uint32_t count_quads(uint32_t lanes) { return (lanes + QUAD - 1) / QUAD; }
 
 INLINE Stream dice_stream(const Dice *dice, uint32_t i) {
-    return (Stream){dice->a.of[i], dice->b.of[i], dice->c.of[i], dice->counter.of[i]};
+    return quad_stream(&dice->streams[i / QUAD], i % QUAD);
 }
 
 INLINE void dice_set_stream(Dice *dice, uint32_t i, Stream stream) {
-    dice->a.of[i] = stream.a;
-    dice->b.of[i] = stream.b;
-    dice->c.of[i] = stream.c;
-    dice->counter.of[i] = stream.counter;
+    quad_set_stream(&dice->streams[i / QUAD], i % QUAD, stream);
 }
 
 /* The spare places of the last quad roll a copy of the first lane's stream, to no effect. */
@@ -56,13 +75,8 @@ static __attribute__((noinline)) void dice_scale_exactly(Dice *dice, uint32_t qu
 
 /* Draws a rank below its range and a position below k for each lane of one quad. */
 INLINE void dice_roll(Dice *dice, uint32_t quad, const LaneWords *ranges, uint32_t k) {
-    Block b = dice->b.quads[quad], c = dice->c.quads[quad], counter = dice->counter.quads[quad];
-    Block words = dice->a.quads[quad] + b + counter;
-    dice->a.quads[quad] = b ^ b >> 11;
-    dice->b.quads[quad] = c + (c << 3);
-    dice->c.quads[quad] = (c << 24 | c >> 40) + words;
-    dice->counter.quads[quad] = counter + 1;
-
+    Block words;
+    quad_words(&dice->streams[quad], &words);
     Block range = ranges->quads[quad], length = (Block){0} + k, high = words >> 32, ranks,
           positions;
     multiply_halves(&high, &range, &ranks);

@@ -113,11 +113,26 @@ static void describe(Formula *formula) {
     formula->key = key;
 }
 
+/* Lumpy means that two places hold the same literal half as often again as they would at random,
+ * or that most variables cannot even occur. False if memory ran out. */
+static bool measure_lumpiness(Formula *formula) {
+    Shape *shape = &formula->shape;
+    shape->is_lumpy = shape->n / 2 >= shape->size;
+    if (shape->is_lumpy) return true;
+    uint32_t *degrees = calloc(2 * (size_t)shape->n, sizeof *degrees);
+    if (!degrees) return false;
+    uint64_t pairs = 0, pairs_at_random = (uint64_t)shape->size * shape->size / 4 / shape->n;
+    for (size_t i = 0; i < shape->size; i++) pairs += degrees[formula->literals[i]]++;
+    free(degrees);
+    shape->is_lumpy = pairs > pairs_at_random + pairs_at_random / 2;
+    return true;
+}
+
 bool formula_finish(Formula *formula) {
     formula->shape.n = highest_variable(formula);
     if (!remove_repeats(formula)) return false;
     describe(formula);
-    return true;
+    return measure_lumpiness(formula);
 }
 
 int64_t formula_first_empty(const Formula *formula) {

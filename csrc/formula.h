@@ -22,6 +22,7 @@ typedef struct {
     uint32_t longest, longest_or;
     uint32_t size; /* literals in all */
     bool has_or, has_xor, has_tautology;
+    bool is_lumpy; /* its literals are spread far less evenly than in a random formula */
 } Shape;
 
 /* Starts as all zeros. A random formula has neither offsets nor kinds: its shape tells them. */

@@ -1,273 +1,144 @@
-/* Counts with a lazy list, for the plain walk on formulas too large for bit planes.
+/* Counts with a lazy list, for the plain walk when the energy is wanted after every flip, and on
+ * formulas that suit neither watches nor probes.
  *
- * One run at a time, a flip is a few short loops of unpredictable length. Here the rows of all
- * lanes that flip are joined in one queue, so a loop ends once a round, and cache misses overlap.
- */
-#include "counts_index.h"
-#include "counts_state.h"
-#include "lazy_list.h"
+ * A mended clause stays on the list until it is drawn, which spares a table of positions. Rows are
+ * scanned with no branch on what they hold. */
+#ifndef RWSAT_LAYOUT_COUNTS_H
+#define RWSAT_LAYOUT_COUNTS_H
 
-#define FEW_LANES 4 /* up to so many are faster one after the other */
-#define STRIDE 4    /* cells of a queue in one turn of a loop */
+#include "counts_state.h"
+
+/* An index of more literals than these is out of the first-level cache, and far out of the second.
+ */
+#define NEAR_LITERALS (1 << 14)
+#define FAR_LITERALS (1 << 19)
+#define LEAD 3 /* cards between a fetch and the read that it is for */
+
+/* What the loop is specialised for. */
+typedef struct {
+    bool is_xor, is_narrow;
+} CountsForm;
 
 static bool counts_serves(const Board *board) {
     return is_plain_regular_walk(board) && board->shape.k <= UINT8_MAX / ONE_TRUE;
 }
 
-/* Lanes hide latency, but those of different formulas push each other out of the cache: that pays
- * only when one formula alone does not fit either. */
-static uint32_t counts_best_lanes(const Board *board) {
-    const Shape *shape = &board->shape;
-    uint32_t lanes = shape->size > 1 << 15 ? 8 : 16;
-    if (shape->size <= 1 << 19) lanes = MIN(lanes, board->runs_per_formula);
-    lanes = MIN(lanes, (uint32_t)1 << (31 - counts_shift(shape)));
-    return lanes > FEW_LANES ? lanes : 1;
+/* Where among the literals a card points, as far as the present list tells. */
+INLINE size_t guess_place(Counts counts, const Card *card, size_t listed, size_t k) {
+    return counts.list[MIN(card->slot, listed - 1)] * k + card->position;
 }
 
-/* A round's work, in the board's scratch space. */
-typedef struct {
-    uint32_t *gaining, *losing; /* cells with one more true literal, and one fewer; XOR: toggled */
-    uint32_t *broken;           /* cells to be listed */
-    uint32_t *mends, *breaks;   /* how many of the first i gaining, or losing, changed the energy */
-} Queues;
-
-#define QUEUE_COUNT (sizeof(Queues) / sizeof(uint32_t *))
-
-static bool counts_build(Board *board, Problem *problem) {
-    problem->occurrences = occurrences_build(problem->formula, problem->index);
-    if (is_narrow_shape(&board->shape)) narrow_index(problem);
-    size_t size =
-        (size_t)board->lanes * problem->occurrences.widest_row + ROW_OVERREAD + CELLS_IN_VECTOR;
-    return buffer_reserve(&board->scratch, QUEUE_COUNT * size * sizeof(uint32_t));
+/* The start of the rows of the variable in that place. Those of x and -x lie side by side. */
+INLINE const uint32_t *start_of_rows(Counts counts, size_t place, CountsForm form) {
+    return counts.starts + (item_at(counts.literals, place, form.is_narrow) >> 1 << !form.is_xor);
 }
 
-INLINE Queues counts_queues(const Board *board) {
-    size_t size = board->scratch.size / (QUEUE_COUNT * sizeof(uint32_t));
-    uint32_t *first = board->scratch.data;
-    return (Queues){first, first + size, first + 2 * size, first + 3 * size, first + 4 * size};
-}
-
-/* These apply the queues, padded with a spare cell, to the bytes. They do not branch on what they
- * find: every cell is written to `broken`, and only some are counted. They return that count. */
-INLINE size_t counts_apply_or(uint8_t *bytes, Queues queues, size_t gains, size_t losses,
-                              bool tracks_energy) {
-    uint32_t mends = queues.mends[0] = 0, breaks = queues.breaks[0] = 0;
-    size_t unlisted = 0;
-    for (size_t first = 0; first < gains; first += STRIDE) {
-        for (size_t i = 0; i < STRIDE; i++) {
-            uint8_t *byte = &bytes[queues.gaining[first + i]], before = *byte;
-            *byte = before + ONE_TRUE;
-            if (tracks_energy) queues.mends[first + i + 1] = mends += before < ONE_TRUE;
-        }
-    }
-    for (size_t first = 0; first < losses; first += STRIDE) {
-        for (size_t i = 0; i < STRIDE; i++) {
-            size_t cell = queues.losing[first + i];
-            uint8_t after = bytes[cell] -= ONE_TRUE;
-            queues.broken[unlisted] = (uint32_t)cell;
-            unlisted += after == 0;
-            if (tracks_energy) queues.breaks[first + i + 1] = breaks += after < ONE_TRUE;
-        }
-    }
-    return unlisted;
-}
-
-INLINE size_t counts_apply_xor(uint8_t *bytes, Queues queues, size_t toggles, bool tracks_energy) {
-    uint32_t mends = queues.mends[0] = queues.breaks[0] = 0;
-    size_t unlisted = 0;
-    for (size_t first = 0; first < toggles; first += STRIDE) {
-        for (size_t i = 0; i < STRIDE; i++) {
-            size_t cell = queues.gaining[first + i];
-            uint8_t after = bytes[cell] ^= ONE_TRUE;
-            queues.broken[unlisted] = (uint32_t)cell;
-            unlisted += after == 0;
-            /* A break counts as -1 mends. */
-            if (tracks_energy) queues.mends[first + i + 1] = mends += (after & ONE_TRUE) - 1u;
-        }
-    }
-    return unlisted;
-}
-
-/* What the loop is specialised for. */
-typedef struct {
-    bool is_xor, is_narrow, tracks_energy;
-} CountsForm;
-
-/* One lane during a call. */
-typedef struct {
-    CountsIndex index;
-    uint32_t *list;
-    uint32_t first_cell, number;
-} CountsLane;
-
-/* A flip of this round. */
-typedef struct {
-    const CountsLane *lane;
-    size_t literal;         /* the one that turns true; at first, where it is among the literals */
-    uint32_t gains, losses; /* the lengths of the queues with its rows in them */
-} Move;
-
-/* Takes a drawn clause off each lane's list, and returns the end of the moves that result. */
-INLINE Move *counts_draw(uint8_t *bytes, Rounds *rounds, const CountsLane *own, size_t count,
-                         size_t k, Move *moves, CountsForm form) {
-    Move *end = moves;
+/* Fetches what a new hand will read from main memory, one link of the chain at a time. */
+INLINE void counts_look_far(Counts counts, size_t listed, size_t k, CountsForm form) {
+    const Card *cards = counts.deck->cards;
+    size_t places[FULL_HAND], count = (size_t)(counts.deck->end - cards);
+    for (size_t i = 0; i < count; i++) PREFETCH(counts.list + cards[i].slot);
     for (size_t i = 0; i < count; i++) {
-        uint32_t *list = own[i].list, *drawn = list + rounds->dice.ranks.of[i];
-        size_t cell = *drawn;
-        *drawn = list[--rounds->listed.of[i]];
-        end->lane = &own[i];
-        end->literal = (cell - own[i].first_cell) * k + rounds->dice.positions.of[i];
-        end += (bytes[cell] -= LISTED) == 0;
+        places[i] = guess_place(counts, cards + i, listed, k);
+        PREFETCH(item_address(counts.literals, places[i], form.is_narrow));
+        PREFETCH(counts.bytes + counts.list[MIN(cards[i].slot, listed - 1)]);
     }
-    for (Move *move = moves; move < end; move++) {
-        const CountsIndex *index = &move->lane->index;
-        move->literal = item_at(index->literals, move->literal, form.is_narrow);
-        /* The two rows of a variable lie side by side. */
-        size_t start = index->starts[move->literal >> 1 << !form.is_xor];
-        PREFETCH(item_address(index->clauses, start, form.is_narrow));
-        PREFETCH(item_address(index->clauses, start + 20, form.is_narrow));
+    for (size_t i = 0; i < count; i++) PREFETCH(start_of_rows(counts, places[i], form));
+    for (size_t i = 0; i < count; i++) {
+        size_t start = *start_of_rows(counts, places[i], form);
+        PREFETCH(item_address(counts.clauses, start, form.is_narrow));
+        PREFETCH(
+            item_address(counts.clauses, start + CACHE_LINE / sizeof(Wide) - 1, form.is_narrow));
     }
-    return end;
 }
 
-/* Returns how many cells are now in `broken`. */
-INLINE size_t counts_flip(uint8_t *bytes, Queues queues, Rounds *rounds, Move *moves, Move *end,
-                          uint32_t spare, size_t usual_length, CountsForm form) {
-    uint32_t *gained = queues.gaining, *lost = queues.losing;
-    for (Move *move = moves; move < end; move++) {
-        CountsLane lane = *move->lane;
-        size_t row = move->literal >> form.is_xor;
-        rounds->steps_left.of[lane.number]--;
-        gained =
-            enqueue_row(gained, &lane.index, row, lane.first_cell, usual_length, form.is_narrow);
-        if (!form.is_xor)
-            lost = enqueue_row(lost, &lane.index, row ^ 1, lane.first_cell, usual_length,
-                               form.is_narrow);
-        if (form.tracks_energy) {
-            move->gains = (uint32_t)(gained - queues.gaining);
-            move->losses = (uint32_t)(lost - queues.losing);
-        }
-    }
-    *(Cells *)gained = *(Cells *)lost = (Cells){0} + spare;
-    size_t gains = (size_t)(gained - queues.gaining), losses = (size_t)(lost - queues.losing);
-    return form.is_xor ? counts_apply_xor(bytes, queues, gains, form.tracks_energy)
-                       : counts_apply_or(bytes, queues, gains, losses, form.tracks_energy);
+/* Fetches for the next few cards. */
+INLINE void counts_look_near(Counts counts, const Card *card, size_t listed, size_t k,
+                             CountsForm form) {
+    size_t far = guess_place(counts, card + 2 * LEAD, listed, k);
+    PREFETCH(item_address(counts.literals, far, form.is_narrow));
+    const uint32_t *start =
+        start_of_rows(counts, guess_place(counts, card + LEAD, listed, k), form);
+    PREFETCH(item_address(counts.clauses, *start, form.is_narrow));
 }
 
-INLINE void counts_rounds(Board *board, Lane *const *lanes, uint32_t count, CountsForm form) {
-    uint8_t *bytes = board->state.data;
-    Queues queues = counts_queues(board);
-    uint32_t shift = counts_shift(&board->shape), k = board->shape.k;
-    uint32_t spare = (lanes[0]->slot << shift) + board->shape.m;
-    size_t usual_length = usual_row_length(&board->shape);
-    CountsLane own[MAX_LANES];
-    uint32_t *list_in_slot[MAX_LANES];
-    uint64_t *listed_in_slot[MAX_LANES];
-    Rounds rounds;
-    rounds_begin(&rounds, lanes, count);
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t slot = lanes[i]->slot;
-        own[i] = (CountsLane){counts_index(lanes[i]->problem, form.is_narrow),
-                              counts_list(board, lanes[i]), slot << shift, i};
-        list_in_slot[slot] = own[i].list;
-        listed_in_slot[slot] = &rounds.listed.of[i];
-    }
-    for (bool is_at_floor = false; !is_at_floor && rounds_roll(&rounds, k);) {
-        Move moves[MAX_LANES], *end = counts_draw(bytes, &rounds, own, count, k, moves, form);
-        size_t unlisted =
-            usual_length <= 16
-                ? counts_flip(bytes, queues, &rounds, moves, end, spare, 16, form)
-                : counts_flip(bytes, queues, &rounds, moves, end, spare, usual_length, form);
-        for (size_t i = 0; i < unlisted; i++) {
-            size_t cell = queues.broken[i], slot = cell >> shift;
-            bytes[cell] = LISTED;
-            list_in_slot[slot][(*listed_in_slot[slot])++] = (uint32_t)cell;
-        }
-        uint32_t rise_before = 0;
-        for (const Move *move = moves; form.tracks_energy && move < end; move++) {
-            uint32_t i = move->lane->number;
-            uint32_t rise = queues.breaks[move->losses] - queues.mends[move->gains];
-            is_at_floor |= rounds_trace(&rounds, lanes[i], i, rise - rise_before);
-            rise_before = rise;
-        }
-        for (const Move *move = moves; board->keeps_values && move < end; move++)
-            lanes[move->lane->number]->values[move->literal >> 1] ^= 1;
-    }
-    rounds_end(&rounds, lanes, count, form.tracks_energy);
-}
-
-/* The same run, for one lane by itself and without queues. */
-INLINE void counts_alone(Board *board, Lane *lane, CountsForm form) {
-    CountsIndex index = counts_index(lane->problem, form.is_narrow);
-    uint32_t first_cell = lane->slot << counts_shift(&board->shape), k = board->shape.k;
-    uint32_t *list = counts_list(board, lane), energy = lane->energy, steps = 0;
-    uint8_t *bytes = (uint8_t *)board->state.data + first_cell;
-    size_t listed = lane->listed;
-    Stream stream = lane->stream;
-    while (steps < lane->budget && (form.tracks_energy ? energy > lane->floor : listed > 0)) {
-        Pick pick = draw_pick(&stream, (uint32_t)listed, k);
-        size_t clause = list[pick.rank] - first_cell;
-        list[pick.rank] = list[--listed];
-        if ((bytes[clause] -= LISTED) != 0) continue;
-        size_t literal = item_at(index.literals, clause * k + pick.position, form.is_narrow);
-        const uint32_t *start = index.starts + literal;
-        if (!form.is_xor) {
-            for (size_t i = start[0], end = start[1]; i < end; i++) {
-                uint8_t *byte = &bytes[item_at(index.clauses, i, form.is_narrow)];
-                energy -= *byte < ONE_TRUE;
-                *byte += ONE_TRUE;
-            }
-        }
-        start = index.starts + (form.is_xor ? literal >> 1 : literal ^ 1);
+/* Makes a literal true, or for XOR flips its variable, and returns the new energy. */
+INLINE size_t counts_flip(Counts counts, size_t literal, size_t *listed, size_t energy,
+                          CountsForm form) {
+    const uint32_t *start = counts.starts + literal;
+    if (!form.is_xor) {
         for (size_t i = start[0], end = start[1]; i < end; i++) {
-            clause = item_at(index.clauses, i, form.is_narrow);
-            uint8_t after = form.is_xor ? bytes[clause] ^ ONE_TRUE : bytes[clause] - ONE_TRUE;
-            bytes[clause] = after + (after == 0) * LISTED;
-            list[listed] = (uint32_t)clause + first_cell;
-            listed += after == 0;
-            energy += form.is_xor ? 1 - (after & ONE_TRUE) : after < ONE_TRUE;
+            size_t clause = item_at(counts.clauses, i, form.is_narrow),
+                   before = counts.bytes[clause];
+            counts.bytes[clause] = (uint8_t)(before + ONE_TRUE);
+            energy -= before < ONE_TRUE;
         }
-        if (board->keeps_values) lane->values[literal >> 1] ^= 1;
-        if (form.tracks_energy) lane->trace[steps] = energy;
-        steps++;
     }
-    lane->stream = stream;
-    lane->steps = steps;
-    lane->listed = (uint32_t)listed;
-    lane->energy = form.tracks_energy ? energy : lane->listed;
+    start = counts.starts + (form.is_xor ? literal >> 1 : literal ^ 1);
+    for (size_t i = start[0], end = start[1]; i < end; i++) {
+        size_t clause = item_at(counts.clauses, i, form.is_narrow), before = counts.bytes[clause];
+        size_t after = form.is_xor ? before ^ ONE_TRUE : before - ONE_TRUE, is_new = after == 0;
+        counts.bytes[clause] = (uint8_t)(after + is_new * LISTED);
+        counts.list[*listed] = (uint32_t)clause;
+        *listed += is_new;
+        energy += form.is_xor ? 1 - (after & ONE_TRUE) : after < ONE_TRUE;
+    }
+    return energy;
 }
 
-INLINE void counts_walk_form(Board *board, Lane *const *lanes, uint32_t count, CountsForm form) {
-    if (count > FEW_LANES) return counts_rounds(board, lanes, count, form);
-    for (uint32_t i = 0; i < count; i++) counts_alone(board, lanes[i], form);
+INLINE void counts_steps(Board *board, Lane *lane, CountsForm form) {
+    size_t k = board->shape.k;
+    Counts counts = counts_of(board, lane);
+    Deck *deck = counts.deck;
+    size_t listed = lane->listed, energy = lane->energy, steps = 0, size = board->shape.size;
+    while (steps < lane->budget && energy > lane->floor) {
+        if (deck_is_spent(deck, listed)) {
+            deck_deal_for_list(deck, (uint32_t)listed, (uint32_t)k, 1);
+            if (size > FAR_LITERALS) counts_look_far(counts, listed, k, form);
+        }
+        const Card *card = deck->next,
+                   *looks_until = size > NEAR_LITERALS ? deck->end - 2 * LEAD : card;
+        for (;; card++) {
+            if (card < looks_until) counts_look_near(counts, card, listed, k, form);
+            if (UNLIKELY(card->slot >= listed)) {
+                if (card == deck->end) break;
+                continue;
+            }
+            size_t clause = counts.list[card->slot];
+            counts.list[card->slot] = counts.list[--listed];
+            if ((counts.bytes[clause] -= LISTED) != 0) continue;
+            size_t literal = item_at(counts.literals, clause * k + card->position, form.is_narrow);
+            energy = counts_flip(counts, literal, &listed, energy, form);
+            if (board->keeps_values) lane->values[literal >> 1] ^= 1;
+            lane->trace[steps++] = (uint32_t)energy;
+            if (steps == lane->budget || energy <= lane->floor || listed > deck->range) break;
+        }
+        deck->next = card + 1;
+    }
+    lane->steps = (uint32_t)steps;
+    lane->listed = (uint32_t)listed;
+    lane->energy = (uint32_t)energy;
 }
 
 static void counts_walk(Board *board, Lane *const *lanes, uint32_t count) {
-#define FORM_CASE(bits)                                                                            \
-    case bits:                                                                                     \
-        return counts_walk_form(board, lanes, count, (CountsForm){bits & 4, bits & 2, bits & 1});
-    switch (4 * board->shape.has_xor + 2 * is_narrow_shape(&board->shape) + board->tracks_energy) {
-        FORM_CASE(0)
-        FORM_CASE(1)
-        FORM_CASE(2)
-        FORM_CASE(3)
-        FORM_CASE(4)
-        FORM_CASE(5)
-        FORM_CASE(6)
-        FORM_CASE(7)
+    Lane *lane = only_lane(lanes, count);
+    switch (2 * board->shape.has_xor + is_narrow_shape(&board->shape)) {
+    case 0: return counts_steps(board, lane, (CountsForm){false, false});
+    case 1: return counts_steps(board, lane, (CountsForm){false, true});
+    case 2: return counts_steps(board, lane, (CountsForm){true, false});
+    default: return counts_steps(board, lane, (CountsForm){true, true});
     }
-#undef FORM_CASE
 }
 
 static const Layout counts_layout = {
     .name = "counts",
     .serves = counts_serves,
     .suits = counts_serves,
-    .best_lanes = counts_best_lanes,
     .index_bytes = occurrences_bytes,
     .lane_bytes = counts_lane_bytes,
     .build = counts_build,
     .load = counts_load,
     .walk = counts_walk,
-    .count_energy = counts_energy,
 };
+
+#endif

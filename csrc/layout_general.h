@@ -15,7 +15,6 @@ INLINE GeneralState general_state(const Board *board) {
 }
 
 static bool general_serves(const Board *board) { return (void)board, true; }
-static uint32_t general_best_lanes(const Board *board) { return (void)board, 1; }
 static size_t general_lane_bytes(const Shape *shape) { return 3 * sizeof(uint32_t) * shape->m; }
 
 /* The most clauses that a flip can mend or break, and one for a store that is not counted. */
@@ -124,12 +123,11 @@ INLINE void general_steps(Board *board, Lane *lane, bool has_xor,
 }
 
 static void general_walk(Board *board, Lane *const *lanes, uint32_t count) {
-    assert(count == 1);
-    (void)count;
+    Lane *lane = only_lane(lanes, count);
 #define RULE_CASE(rule, name)                                                                      \
     case RULE_##rule:                                                                              \
-        return board->shape.has_xor ? general_steps(board, lanes[0], true, pick_##rule)            \
-                                    : general_steps(board, lanes[0], false, pick_##rule);
+        return board->shape.has_xor ? general_steps(board, lane, true, pick_##rule)                \
+                                    : general_steps(board, lane, false, pick_##rule);
     switch (board->rule.kind) {
         FOR_EACH_RULE(RULE_CASE)
     default: __builtin_unreachable();
@@ -141,7 +139,6 @@ static const Layout general_layout = {
     .name = "general",
     .serves = general_serves,
     .suits = general_serves,
-    .best_lanes = general_best_lanes,
     .index_bytes = occurrences_bytes,
     .lane_bytes = general_lane_bytes,
     .build = general_build,

@@ -10,12 +10,15 @@ static bool planes_serves(const Board *board) {
            (shape->has_xor || shape->k < 1 << MAX_DEPTH);
 }
 
-/* A flip costs work for each block here, and for each clause of the variable in the counts layout.
- * Larger masks than these take longer to clear than a sparse formula takes to solve. */
+/* A flip costs work for each block here, and for each clause of the variable in other layouts, of
+ * which watches are the cheapest. Larger masks than these take longer to clear than a sparse
+ * formula takes to solve. */
 static bool planes_suits(const Board *board) {
     const Shape *shape = &board->shape;
     PlanesForm form = planes_form(shape);
-    return form.blocks * (form.depth + 2) <= 14 + 1.5 * shape->size / shape->n &&
+    uint32_t degree = shape->size / shape->n;
+    bool rivals_watches = shape->has_or && !shape->is_lumpy && !board->tracks_energy;
+    return form.blocks * (form.depth + 2) <= (rivals_watches ? 9 + degree : 14 + degree * 3 / 2) &&
            planes_index_bytes(shape) <= 512 << 10;
 }
 

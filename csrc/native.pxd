@@ -84,7 +84,7 @@ cdef extern from "walker.h" nogil:
     ctypedef struct Board:
         Rule rule
         bint all_clauses
-        uint32_t runs_per_formula, lanes
+        uint32_t lanes
 
     ctypedef struct Pool:
         Board board

@@ -10,7 +10,7 @@ static size_t count_rows(const Shape *shape) {
 }
 
 size_t occurrences_bytes(const Shape *shape) {
-    return (count_rows(shape) + 1 + shape->size + ROW_OVERREAD) * sizeof(uint32_t);
+    return (count_rows(shape) + 1 + shape->size) * sizeof(uint32_t);
 }
 
 static uint32_t row_of(const Formula *formula, uint32_t clause, uint32_t position) {
@@ -23,7 +23,9 @@ static uint32_t indexed_length(const Formula *formula, uint32_t clause) {
     return clause_kind(formula, clause) == CLAUSE_TAUTOLOGY ? 0 : clause_length(formula, clause);
 }
 
-uint32_t occurrences_find_ends(const Formula *formula, uint32_t *restrict ends) {
+/* The first half of a counting sort: sets the end of each row, and returns the greatest length.
+ * Filling the rows from their ends, last clause first, then leaves their starts behind. */
+static uint32_t find_ends(const Formula *formula, uint32_t *restrict ends) {
     const Shape *shape = &formula->shape;
     memset(ends, 0, (count_rows(shape) + 1) * sizeof *ends);
     if (shape_is_regular(shape)) {
@@ -67,7 +69,7 @@ static void fill_any(const Formula *formula, uint32_t *ends, uint32_t *clauses) 
 Occurrences occurrences_build(const Formula *formula, void *memory) {
     const Shape *shape = &formula->shape;
     uint32_t *starts = memory, *clauses = starts + count_rows(shape) + 1;
-    uint32_t widest = occurrences_find_ends(formula, starts);
+    uint32_t widest = find_ends(formula, starts);
     if (!shape_is_regular(shape))
         fill_any(formula, starts, clauses);
     else if (shape->size > 1 << 18)

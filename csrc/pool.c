@@ -9,6 +9,7 @@
 static bool draws_formulas(const Pool *pool) { return !pool->source->literals; }
 
 static size_t index_bytes(const Pool *pool) {
+    if (!pool->layout->build) return 0;
     return round_up(pool->layout->index_bytes(&pool->board.shape), CACHE_LINE);
 }
 
@@ -39,7 +40,7 @@ bool pool_arrange(Pool *pool, const Layout *const *variant, const Layout *layout
         if (variant[i]->serves(board) && variant[i]->suits(board)) layout = variant[i];
     if (!layout->serves(board)) return false;
     pool->layout = layout;
-    board->lanes = MIN(lanes, layout->best_lanes(board));
+    board->lanes = layout->best_lanes ? MIN(lanes, layout->best_lanes(board)) : 1;
     while (board->lanes > 1 && pool_bytes(pool, board->lanes, board->lanes) > LANES_BUDGET)
         board->lanes--;
     for (uint32_t slot = 0; slot < board->lanes; slot++) {
@@ -63,7 +64,7 @@ static bool build_problem(Pool *pool, Berth *berth) {
         ensemble_draw(&berth->drawn, pool->seed, (uint64_t)berth->instance);
         berth->problem.formula = &berth->drawn;
     }
-    return pool->layout->build(&pool->board, &berth->problem);
+    return !pool->layout->build || pool->layout->build(&pool->board, &berth->problem);
 }
 
 /* The berth that holds this instance. With a lane free, some berth is too; the first is taken, so
@@ -89,9 +90,7 @@ static void draw_values(Lane *lane, uint32_t n) {
         uint64_t word = stream_word(&stream);
         for (int i = 0; i < 8; i++) {
             uint64_t bytes = word >> i & 0x0101010101010101;
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-            bytes = __builtin_bswap64(bytes);
-#endif
+            if (!IS_LITTLE_ENDIAN) bytes = __builtin_bswap64(bytes);
             memcpy(values + first + 8 * i, &bytes, 8);
         }
     }
@@ -147,13 +146,13 @@ void pool_advance(Pool *pool) {
         pool->flips += walk->lane.idle_steps;
     }
     pool->layout->walk(&pool->board, pool->lanes, pool->busy);
-    bool is_energy_a_bound = pool->layout->count_energy && !pool->board.tracks_energy;
     for (uint32_t i = 0; i < pool->busy; i++) {
         Walk *walk = pool_walk_at(pool, i);
         walk->clock += walk->lane.steps;
         pool->flips += walk->lane.steps - walk->lane.idle_steps;
-        if (is_energy_a_bound && walk->clock == next_due(pool, walk))
-            walk->lane.energy = pool->layout->count_energy(&pool->board, &walk->lane);
+        if (pool->layout->observe &&
+            (walk->lane.energy == 0 || walk->clock == next_due(pool, walk)))
+            pool->layout->observe(&pool->board, &walk->lane);
     }
 }
 

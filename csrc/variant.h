@@ -6,7 +6,7 @@
 
 #include "layout.h"
 
-#define LAYOUT_COUNT 4
+#define LAYOUT_COUNT 5
 
 typedef enum { SIMD_PORTABLE, SIMD_AVX2, SIMD_AVX512, SIMD_COUNT } Simd;
 

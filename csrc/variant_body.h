@@ -15,9 +15,11 @@ PRAGMA(GCC target(VARIANT_TARGET))
 #include "layout_counts.h"
 #include "layout_general.h"
 #include "layout_planes.h"
-#include "layout_rows.h"
+#include "layout_probes.h"
+#include "layout_watches.h"
 
-Variant VARIANT = {&planes_layout, &rows_layout, &counts_layout, &general_layout};
+Variant VARIANT = {&planes_layout, &watches_layout, &probes_layout, &counts_layout,
+                   &general_layout};
 
 #if defined(VARIANT_TARGET) && defined(__clang__)
 #pragma clang attribute pop

@@ -11,6 +11,13 @@
 
 typedef uint64_t Block __attribute__((vector_size(32), may_alias));
 
+/* Copies whole blocks, from and to any word. */
+INLINE void copy_blocks(uint64_t *to, const uint64_t *from, size_t words) {
+    typedef uint64_t Unaligned __attribute__((vector_size(32), aligned(8), may_alias));
+    for (size_t i = 0; i < words; i += BLOCK_WORDS)
+        *(Unaligned *)(to + i) = *(const Unaligned *)(from + i);
+}
+
 /* count_bits: the set bits of each word.
  * count_word: those of one word.
  * multiply_halves: the low halves of the words, multiplied.

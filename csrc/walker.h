@@ -7,7 +7,7 @@
 #include "splitting.h"
 
 /* Raise this with any change that alters the runs, such as in the choice of a layout. */
-#define STREAM_VERSION 1
+#define STREAM_VERSION 2
 
 typedef struct {
     int64_t instance, run;

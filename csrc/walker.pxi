@@ -22,7 +22,7 @@ cdef class Walker:
         self, source, *, uint64_t seed, int64_t cutoff, rule="walk", double rule_param=0.0,
         int64_t restart=0, sample_at=None, bint types=False, bint all_clauses=False,
         window_start=None, int32_t population=0, bint keep_assignment=False, int64_t checkpoint=0,
-        worth_continuing=None, runs_per_formula=None, lanes=None, layout=None,
+        worth_continuing=None, lanes=None, layout=None,
     ):
         cdef c.Pool *pool = &self.native.pool
         self.source = source
@@ -53,8 +53,6 @@ cdef class Walker:
         require(not (population and observes), "splitting measures log_p alone")
         self.native.splitting.population = population
         self.native.keeps_assignment = keep_assignment
-        runs_per_formula = population or runs_per_formula or c.MAX_LANES
-        pool.board.runs_per_formula = min(runs_per_formula, c.MAX_LANES)
         self.arrange(layout or os.environ.get("RWSAT_LAYOUT"), lanes)
 
     def __dealloc__(self):

@@ -67,7 +67,7 @@ class Walker:
     """Runs on one formula or ensemble, several at a time in lanes. For one thread at a time.
 
     Feed it runs and call `advance` until none is pending. A run's result depends on the arguments
-    below (but for those about lanes), its instance and its number, and never on the other runs.
+    below (but for `lanes`), its instance and its number, and never on the other runs.
     """
 
     def __init__(
@@ -87,7 +87,6 @@ class Walker:
         keep_assignment: bool = False,
         checkpoint: int = 0,
         worth_continuing: Callable[[int], bool] | None = None,
-        runs_per_formula: int | None = None,
         lanes: int | None = None,
         layout: str | None = None,
     ) -> None:
@@ -99,7 +98,6 @@ class Walker:
         population: if positive, a run is one repeat of multilevel splitting with that many walkers.
         checkpoint: a run still unsolved after that many steps ends there unless
             `worth_continuing(instance)`. Not for splitting.
-        runs_per_formula: a hint for choosing the lanes; the default is many.
         lanes: at most that many runs at once; the default is the fastest.
         layout: the default is RWSAT_LAYOUT, else the fastest for the source and these arguments.
 

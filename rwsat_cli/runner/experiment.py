@@ -123,7 +123,6 @@ class Experiment(ABC, Generic[S]):
             rule=point.rule,
             rule_param=point.rule_param or 0.0,
             restart=restart_steps(point.settings.restart, point.source.n),
-            runs_per_formula=point.settings.runs,
             lanes=lanes,
             **self.walker_options(point, cancelled),
         )

@@ -44,5 +44,8 @@ def assert_mean_near(samples, expected, expected_se=0.0):
     assert abs(np.mean(samples) - expected) <= 4 * error, (np.mean(samples), expected, error)
 
 
-def layouts_for(model, k):
-    return [name for name in LAYOUTS if name != "rows" or (model, k) == ("sat", 3)]
+TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip
+
+
+def layouts_for(model):
+    return [name for name in LAYOUTS if name != {"sat": "probes", "xor": "watches"}[model]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.kernel.specification import clause_type
+from tests.kernel.specified_layouts import clause_type
 
 
 class Chain:

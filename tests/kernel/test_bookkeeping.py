@@ -1,22 +1,34 @@
 """The incremental state against a recount from scratch, and the runs' independence of all else."""
 
 import hashlib
+from itertools import islice
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rwsat_cli._kernel import LAYOUTS, RULES, STREAM_VERSION, Ensemble, Walker, simd_choices
-from tests.kernel import specification
-from tests.kernel.driving import assert_same_results, formula_of, layouts_for, run_all
+from rwsat_cli._kernel import RULES, STREAM_VERSION, Ensemble, Walker, simd_choices
+from tests.kernel import specification, specified_layouts
+from tests.kernel.driving import (
+    TRACKING_LAYOUTS,
+    assert_same_results,
+    clauses_of,
+    formula_of,
+    layouts_for,
+    run_all,
+)
+from tests.kernel.specified_streams import Stream, fold
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=60)
 
 
 @st.composite
 def points(draw):
-    model, k = draw(st.sampled_from(["sat", "xor"])), draw(st.sampled_from([1, 2, 3, 3, 3, 5, 9]))
+    model, k = (
+        draw(st.sampled_from(["sat", "xor"])),
+        draw(st.sampled_from([1, 2, 3, 3, 3, 4, 5, 9])),
+    )
     m = draw(st.one_of(st.integers(0, 70), st.sampled_from([64, 256, 257, 700, 1000, 1400])))
     return model, k, draw(st.integers(k, 140)), m
 
@@ -38,6 +50,10 @@ def assert_matches_specification(point, layout, cutoff, restart, run):
     sampled = run_all(Ensemble(*point), **common, sample_at=range(cutoff + 1), keep_assignment=True)
     assert sampled["sample_unsat"][row].tolist() == energies
     assert sampled["assignment"][row].tolist() == values
+    unobserved = run_all(Ensemble(*point), **common, keep_assignment=True)
+    assert_same_results(unobserved, {name: sampled[name] for name in unobserved})
+    if layout not in TRACKING_LAYOUTS:
+        return
     start = cutoff // 3
     window = np.array(energies[start + 1 :])
     first_half, second_half = np.split(window, [len(window) // 2])
@@ -54,18 +70,50 @@ def assert_matches_specification(point, layout, cutoff, restart, run):
 @SEEDED
 @given(points(), st.integers(3, 40), st.sampled_from([0, 0, 7]), st.integers(0, 5))
 def test_every_flip_matches_the_specification(point, cutoff, restart, run):
-    for layout in layouts_for(*point[:2]):
-        assert_matches_specification(point, layout, cutoff, restart, run)
+    model, _, n, m = point
+    for layout in layouts_for(model):
+        if layout != "watches" or 0 < m < 130 * n:
+            assert_matches_specification(point, layout, cutoff, restart, run)
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_long_run_matches_the_specification(layout):
-    assert_matches_specification(("sat", 3, 40, 220), layout, 1500, 0, 3)
+@pytest.mark.parametrize("layout", layouts_for("sat"))
+@pytest.mark.parametrize("point", [("sat", 3, 60, 266), ("sat", 3, 40, 320), ("sat", 5, 20, 400)])
+def test_a_long_run_matches_the_specification(point, layout):
+    assert_matches_specification(point, layout, 600, 0, 3)
+
+
+@pytest.mark.parametrize("run", range(3))
+def test_probes_hand_over_as_specified(run):
+    assert_matches_specification(("xor", 3, 900, 280), "probes", 600, 0, run)
 
 
 @pytest.mark.parametrize("model", ["sat", "xor"])
 def test_wide_indices_match_the_specification(model):
     assert_matches_specification((model, 2, 33_000, 900), "counts", 30, 0, 2)
+
+
+@pytest.mark.parametrize(
+    ("k", "n"),
+    [(5, 2**11), (5, 2**11 + 1), (6, 50), (7, 50), (3, 2**15), (3, 2**20), (3, 2**20 + 1)]
+    + [(k, 2**15 + 1) for k in (2, 3, 4, 5, 6)],
+)
+def test_every_form_of_entry_matches_the_specification(k, n):
+    assert_matches_specification(("sat", k, n, 8 << k), "watches", 12, 0, 1)
+
+
+@pytest.mark.parametrize(("layout", "model"), [("probes", "xor"), ("watches", "sat")])
+def test_biased_cards_are_passed_over(layout, model):
+    """With ranges this large, one card in some 10^4 to 10^5 is biased."""
+    point, cutoff = (model, 3, 70_000, 300_000), 60_000
+    stream = Stream(fold(specification.ensemble_key(*point), 0), 0, 0)
+    clauses = clauses_of(Ensemble(*point).formula(0, 0))
+    values = specification.random_values(stream, point[2])
+    flips = specified_layouts.LAYOUTS[layout](
+        specified_layouts.Run(clauses, model == "xor", values, stream)
+    )
+    assert sum(1 for _ in islice(flips, cutoff)) == cutoff
+    results = run_all(Ensemble(*point), cutoff=cutoff, keep_assignment=True, layout=layout)
+    assert results["assignment"][0].tolist() == values
 
 
 @SEEDED
@@ -80,7 +128,7 @@ def test_any_formula_recounts_under_any_rule(data, rule):
     )  # fmt: skip
     for run, values in enumerate(results["assignment"]):
         pairs = zip(map(set, clauses), is_xor, strict=True)
-        types = [specification.clause_type(*pair, values) for pair in pairs]
+        types = [specified_layouts.clause_type(*pair, values) for pair in pairs]
         counted = results["sample_types"][run, 0].tolist()
         assert counted == [types.count(j) for j in range(len(counted))]
         assert sum(counted) == len(clauses)
@@ -93,11 +141,13 @@ CASES = {
     "planes, 5 blocks": (("sat", 3, 300, 1050), {"window_start": 100}),
     "planes, deep": (("sat", 5, 60, 900), {"restart": 180}),
     "planes, XOR": (("xor", 3, 500, 300), {"sample_at": [0, 50, 999], "types": True}),
-    "counts": (("sat", 3, 1500, 3000), {}),
+    "watches": (("sat", 3, 1500, 3000), {}),
+    "watches, long rows": (("sat", 7, 200, 9000), {"restart": 700}),
+    "watches, wide": (("sat", 3, 35_000, 140_000), {"sample_at": [10, 500], "types": True}),
+    "probes": (("xor", 3, 4000, 1200), {"sample_at": [10, 500]}),
     "counts, long rows": (("sat", 7, 100, 5000), {"window_start": 0}),
-    "counts, wide": (("sat", 3, 20_000, 70_000), {"sample_at": [10, 500]}),
+    "counts, wide": (("sat", 3, 50_000, 200_000), {"window_start": 500}),
     "counts, XOR": (("xor", 3, 4000, 2400), {"window_start": 10}),
-    "rows": (("sat", 3, 35_000, 140_000), {"window_start": 500}),
     "general, walksat": (("sat", 3, 200, 800), {"rule": "walksat", "rule_param": 0.5}),
     "general, probsat": (("sat", 4, 100, 950), {"rule": "probsat", "rule_param": 2.85}),
     "general, fms": (("xor", 3, 100, 80), {"rule": "fms", "rule_param": 0.37}),
@@ -128,13 +178,13 @@ def test_the_stream_version_names_these_runs():
         results = run_case(name)
         exact = [results[key].tolist() for key in sorted(results) if results[key].dtype != float]
         digest.update(repr(exact).encode())
-    assert (STREAM_VERSION, digest.hexdigest()[:16]) == (1, "113d3defacb76216")
+    assert (STREAM_VERSION, digest.hexdigest()[:16]) == (2, "b09a0c4ceea65827")
 
 
 def test_draws_that_must_be_repeated_are_the_same_in_vectors():
-    """With some 10^5 clauses on the list, one draw in 10^5 is biased and drawn again."""
-    point = {"runs": 8, "cutoff": 100_000, "sample_at": [100_000], "layout": "counts"}
-    ensemble = Ensemble("xor", 2, 150_000, 300_000)
+    """With 10^3 clauses unsatisfied, one draw in 10^7 is biased and drawn again."""
+    point = {"runs": 8, "cutoff": 3 * 10**6, "keep_assignment": True, "layout": "planes"}
+    ensemble = Ensemble("sat", 1, 30, 2048)
     assert_same_results(run_all(ensemble, **point), run_all(ensemble, **point, lanes=1))
 
 

@@ -10,7 +10,7 @@ from tests.kernel.master_equation import Chain
 
 N = 7
 SIZES = {("sat", 2): 11, ("sat", 3): 30, ("sat", 4): 60, ("xor", 3): 6}
-PLAIN_WALKS = [(model, k, layout) for model, k in SIZES for layout in layouts_for(model, k)]
+PLAIN_WALKS = [(model, k, layout) for model, k in SIZES for layout in layouts_for(model)]
 RULES = [
     ("walksat", 0.3),
     ("fms", 0.37),
@@ -61,6 +61,39 @@ def test_layout_follows_the_master_equation(model, k, layout, runs):
     assert p_value_of_law(chain.law_after(9), formula, runs, cutoff=9, layout=layout) > 1e-4
     flips = run_all(formula, runs=runs // 4, cutoff=10**9, layout=layout)["flips"]
     assert_mean_near(flips, chain.mean_flips())
+
+
+@pytest.mark.parametrize("runs", EFFORTS)
+@pytest.mark.parametrize(("model", "layout"), [("sat", "watches"), ("xor", "probes")])
+def test_many_copies_of_a_clause_leave_the_walk_exact(model, layout, runs):
+    """They overflow the rows of watches, and make probes miss and hand over."""
+    clauses = satisfiable_clauses(model, 3)
+    clauses += clauses[:1] * 120
+    chain, formula = Chain(clauses, model == "xor"), formula_of(clauses, model == "xor")
+    assert p_value_of_law(chain.law_after(9), formula, runs // 2, cutoff=9, layout=layout) > 1e-4
+    flips = run_all(formula, runs=runs // 8, cutoff=10**9, layout=layout)["flips"]
+    assert_mean_near(flips, chain.mean_flips())
+
+
+@pytest.mark.parametrize("runs", [2000, pytest.param(200_000, marks=pytest.mark.verify)])
+@pytest.mark.parametrize(
+    ("point", "layout"),
+    [
+        (("sat", 3, 1000, 4400), "watches"),
+        (("sat", 5, 200, 3000), "watches"),
+        (("sat", 3, 1000, 4400), "counts"),
+        (("xor", 3, 3000, 1100), "probes"),
+    ],
+    ids=str,
+)
+def test_full_hands_relax_as_the_general_layout_does(point, layout, runs):
+    """The small formulas above never fill a hand."""
+    formula, settings = Ensemble(*point).formula(0, 0), {"cutoff": 2000, "sample_at": [200, 2000]}
+    ours, general = (
+        run_all(formula, runs=runs, seed=seed, layout=name, **settings)["sample_unsat"]
+        for seed, name in enumerate([layout, "general"])
+    )
+    assert stats.ttest_ind(ours, general).pvalue.min() > 1e-4
 
 
 @pytest.mark.parametrize(("model", "k", "layout"), PLAIN_WALKS)

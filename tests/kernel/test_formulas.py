@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rwsat_cli._kernel import DimacsError, Ensemble, Formula, scan_dimacs
-from tests.kernel import specification
+from tests.kernel import specification, specified_layouts
 from tests.kernel.driving import clauses_of, formula_of
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=300)
@@ -47,7 +47,7 @@ def test_removing_repeats_keeps_each_clause_s_meaning(pairs):
     for before, after in zip(pairs, reduced, strict=True):
         assert len(set(after[0])) == len(after[0])
         for values in itertools.product([False, True], repeat=5):
-            types = [specification.clause_type(*clause, values) for clause in (before, after)]
+            types = [specified_layouts.clause_type(*clause, values) for clause in (before, after)]
             assert (types[0] == 0) == (types[1] == 0)
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from rwsat_cli._kernel import LAYOUTS, Ensemble
-from tests.kernel.driving import assert_mean_near, clauses_of, formula_of, run_all
+from rwsat_cli._kernel import Ensemble
+from tests.kernel.driving import TRACKING_LAYOUTS, assert_mean_near, clauses_of, formula_of, run_all
 from tests.kernel.master_equation import Chain
 
 CLAUSES = clauses_of(Ensemble("sat", 3, 9, 42).formula(1, 1))
@@ -13,7 +13,11 @@ CLAUSES = clauses_of(Ensemble("sat", 3, 9, 42).formula(1, 1))
 @pytest.mark.parametrize("population", [2, 30])
 @pytest.mark.parametrize(
     "settings",
-    [*({"layout": name} for name in LAYOUTS), {"restart": 2}, {"rule": "fms", "rule_param": 0.4}],
+    [
+        *({"layout": name} for name in TRACKING_LAYOUTS),
+        {"restart": 2},
+        {"rule": "fms", "rule_param": 0.4},
+    ],
     ids=str,
 )
 def test_the_mean_of_p_is_exact_for_any_population(settings, population):

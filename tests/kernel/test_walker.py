@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rwsat_cli._kernel import LAYOUTS, Ensemble, Walker
-from tests.kernel.driving import assert_same_results, formula_of, run_all
+from tests.kernel.driving import assert_same_results, clauses_of, formula_of, run_all
 
 HARD = Ensemble("sat", 3, 60, 400)
 
@@ -19,7 +19,7 @@ def test_advance_returns_from_an_endless_run():
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_feeding_one_at_a_time_gives_the_same_runs(layout):
-    ensemble = Ensemble("sat", 3, 40, 140)
+    ensemble = Ensemble("xor", 3, 40, 20) if layout == "probes" else Ensemble("sat", 3, 40, 140)
     expected = run_all(ensemble, instances=30, cutoff=10**4, layout=layout)["flips"]
     walker, flips = Walker(ensemble, seed=0, cutoff=10**4, layout=layout), {}
     waiting = list(range(30))
@@ -40,11 +40,12 @@ def test_a_checkpoint_ends_only_the_runs_that_are_not_worth_continuing(layout):
         asked.append(instance)
         return instance % 2 == 1
 
+    hard = Ensemble("xor", 3, 60, 400) if layout == "probes" else HARD
     common = {"instances": 12, "cutoff": 900, "sample_at": [900], "layout": layout}
-    results = run_all(HARD, **common, checkpoint=300, worth_continuing=is_odd)
+    results = run_all(hard, **common, checkpoint=300, worth_continuing=is_odd)
     assert results["flips"].tolist() == [300, 900] * 6
     assert sorted(asked) == list(range(12))
-    unchecked = run_all(HARD, **common)
+    unchecked = run_all(hard, **common)
     assert_same_results(*({name: r[name][1::2] for name in r} for r in (results, unchecked)))
 
 
@@ -76,8 +77,23 @@ def test_a_very_long_clause_is_counted_right():
 
 
 def test_memory_grows_with_the_formulas_in_use():
+    walker = Walker(Ensemble("sat", 3, 250, 1000), seed=0, cutoff=1)
+    assert 12 * 1000 < walker.memory(1, 1) < walker.memory(1, 4) < walker.memory(4, 4)
+
+
+def test_a_large_formula_is_walked_by_one_run_at_a_time():
     walker = Walker(Ensemble("sat", 3, 10**6, 4 * 10**6), seed=0, cutoff=1)
-    assert 12 * 4 * 10**6 < walker.memory(1, 1) < walker.memory(1, 4) < walker.memory(4, 4)
+    assert 12 * 4 * 10**6 < walker.memory(1, 1) == walker.memory(4, 4)
+
+
+def test_only_evenly_spread_formulas_are_watched():
+    clauses = clauses_of(Ensemble("sat", 3, 2000, 8000).formula(0, 0))
+    with_hub = [[2001, *clause[1:]] for clause in clauses[:800]] + clauses[800:]
+    with_gap = [*clauses, [1, 2, 10**8]]
+    layouts = [
+        Walker(formula_of(c), seed=0, cutoff=1).layout for c in (clauses, with_hub, with_gap)
+    ]
+    assert layouts == ["watches", "counts", "counts"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,139 @@
+/* The watches layout's state. There is no index: a clause is carried about whole, as an entry.
+ *
+ * Invariant: each clause is in exactly one place. Either it is on the list, or it watches one of
+ * its true literals and lies in the row of that variable. So the list holds every unsatisfied
+ * clause once. tallies[literal] is 0 if the literal is false, else 1 + the length of its row. */
+#ifndef RWSAT_WATCHES_STATE_H
+#define RWSAT_WATCHES_STATE_H
+
+#include "deck.h"
+#include "entries.h"
+
+#define ROW_UNIT 8     /* entries that are moved at a time */
+#define LOAD_BATCH 128 /* clauses whose rows are fetched together */
+
+typedef struct {
+    Deck *deck;
+    uint8_t *tallies;
+    uint64_t *rows, *list;
+    size_t capacity; /* of a row, in entries */
+} Watches;
+
+/* A variable has alpha watchers on average. About one in a hundred then finds its row full. */
+static size_t row_capacity(const Shape *shape) {
+    return round_up(1 + 9 * (size_t)shape->m / (5 * (size_t)shape->n), ROW_UNIT);
+}
+
+static size_t entries_bytes(const Shape *shape, size_t entries) {
+    return entries * entry_words(entry_form(shape)) * sizeof(uint64_t);
+}
+
+static size_t tallies_bytes(const Shape *shape) {
+    return round_up(2 * (size_t)shape->n, CACHE_LINE);
+}
+
+static size_t watches_lane_bytes(const Shape *shape) {
+    size_t entries = shape->n * row_capacity(shape) + shape->m + ROW_UNIT;
+    return sizeof(Deck) + tallies_bytes(shape) + entries_bytes(shape, entries);
+}
+
+/* The list has room for every clause, but holds under a third of them. */
+static size_t watches_spare_bytes(const Shape *shape) {
+    return shape->k > 2 ? entries_bytes(shape, shape->m / 3 * 2) : 0;
+}
+
+INLINE Watches watches_of(const Board *board, EntryForm form) {
+    Deck *deck = board->state.data;
+    uint8_t *tallies = (uint8_t *)(deck + 1);
+    uint64_t *rows = (uint64_t *)(tallies + tallies_bytes(&board->shape));
+    size_t capacity = row_capacity(&board->shape);
+    return (Watches){deck, tallies, rows, rows + board->shape.n * capacity * entry_words(form),
+                     capacity};
+}
+
+INLINE uint64_t *row_of(Watches watches, size_t literal, EntryForm form) {
+    return watches.rows + (literal & ~(size_t)1) * (watches.capacity / 2 * entry_words(form));
+}
+
+/* The entry's last true literal, or if it has none the one at `position`. */
+INLINE size_t choose_watch(Watches watches, const uint64_t *entry, size_t position,
+                           EntryForm form) {
+    size_t chosen = entry_literal(entry, position, form);
+    for (size_t i = 0; i < form.k; i++) {
+        size_t literal = entry_literal(entry, i, form);
+        chosen = select_if(&watches.tallies[literal], literal, chosen);
+    }
+    return chosen;
+}
+
+/* For a true literal with that tally, whose row has room. */
+INLINE void watch(Watches watches, size_t literal, size_t tally, const uint64_t *entry,
+                  EntryForm form) {
+    entry_copy(row_of(watches, literal, form) + (tally - 1) * entry_words(form), entry, form);
+    watches.tallies[literal] = (uint8_t)(tally + 1);
+}
+
+/* For a clause whose first choice of row is full. False if those of all its true literals are. */
+INLINE bool watch_elsewhere(Watches watches, const uint64_t *entry, EntryForm form) {
+    for (size_t i = 0; i < form.k; i++) {
+        size_t literal = entry_literal(entry, i, form), tally = watches.tallies[literal];
+        if (tally == 0 || tally > watches.capacity) continue;
+        watch(watches, literal, tally, entry, form);
+        return true;
+    }
+    return false;
+}
+
+/* Stops counting at `enough`. */
+static uint32_t count_unsatisfied(Watches watches, size_t listed, uint32_t enough, EntryForm form) {
+    uint32_t count = 0;
+    for (size_t i = 0; i < listed && count < enough; i++) {
+        const uint64_t *entry = watches.list + i * entry_words(form);
+        count += !watches.tallies[choose_watch(watches, entry, 0, form)];
+    }
+    return count;
+}
+
+INLINE void watches_load_form(Board *board, Lane *lane, EntryForm form) {
+    Watches watches = watches_of(board, form);
+    const uint8_t *values = lane->values;
+    const Literal *literals = lane->problem->formula->literals;
+    size_t n = board->shape.n, m = board->shape.m, words = entry_words(form), listed = 0, stuck = 0;
+    for (size_t variable = 0; variable < n; variable++) {
+        watches.tallies[2 * variable] = values[variable];
+        watches.tallies[2 * variable + 1] = !values[variable];
+    }
+    for (size_t clause = 0; clause < m;) {
+        uint64_t satisfied[LOAD_BATCH * MAX_ENTRY_WORDS];
+        size_t chosen[LOAD_BATCH], count = 0;
+        /* Each clause is written to the list and to the batch, and counted in one of them. */
+        for (size_t end = MIN(clause + LOAD_BATCH, m); clause < end; clause++, literals += form.k) {
+            size_t literal = literals[0];
+            for (size_t i = 1; i < form.k; i++)
+                literal = select_if(&watches.tallies[literals[i]], literals[i], literal);
+            size_t is_unsat = watches.tallies[literal] == 0;
+            uint64_t entry[MAX_ENTRY_WORDS];
+            entry_pack(entry, literals, form);
+            entry_copy(watches.list + listed * words, entry, form);
+            entry_copy(satisfied + count * words, entry, form);
+            PREFETCH(row_of(watches, chosen[count] = literal, form));
+            listed += is_unsat;
+            count += !is_unsat;
+        }
+        for (size_t i = 0; i < count; i++) {
+            const uint64_t *entry = satisfied + i * words;
+            size_t tally = watches.tallies[chosen[i]];
+            if (!UNLIKELY(tally > watches.capacity)) {
+                watch(watches, chosen[i], tally, entry, form);
+            } else if (!watch_elsewhere(watches, entry, form)) {
+                entry_copy(watches.list + listed++ * words, entry, form);
+                stuck++;
+            }
+        }
+    }
+    lane->listed = (uint32_t)listed;
+    lane->energy = (uint32_t)(listed - stuck);
+    deck_open(watches.deck, &lane->stream);
+}
+
+#endif

@@ -1,0 +1,61 @@
+"""The kernel's random numbers in plain Python."""
+
+import numpy as np
+
+WORD = 2**64 - 1
+
+
+def fold(key, word):
+    z = (key + word + 0x9E3779B97F4A7C15) & WORD
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & WORD
+    z = (z ^ z >> 27) * 0x94D049BB133111EB & WORD
+    return z ^ z >> 31
+
+
+class Stream:
+    """numpy's own SFC64, opened as the kernel opens it."""
+
+    def __init__(self, first, second, third):
+        a = fold(0, first)
+        b = fold(a, second)
+        self.bits = np.random.SFC64()
+        words = np.array([a, b, fold(b, third), 1], np.uint64)
+        self.bits.state = self.bits.state | {"state": {"state": words}}
+        self.bits.random_raw(12)
+
+    def word(self):
+        return int(self.bits.random_raw())
+
+    def scale(self, bits, size):
+        while bits * size % 2**32 < 2**32 % size:
+            bits = self.word() >> 32
+        return bits * size >> 32
+
+
+class Deck:
+    def __init__(self, stream, k):
+        key = stream.word()
+        self.streams = [Stream(key, i, 1) for i in range(4)]
+        self.k, self.size, self.hand = k, 0, []
+
+    def deal(self, size, count):
+        """Cards are a slot and a position. A biased one is None."""
+        self.size, self.hand, outcomes = size, [], size * self.k
+        while len(self.hand) < count:
+            words = [stream.word() for stream in self.streams]
+            for bits in [word % 2**32 for word in words] + [word >> 32 for word in words]:
+                outcome, rest = divmod(bits * outcomes, 2**32)
+                self.hand.append(divmod(outcome, self.k) if rest >= 2**32 % outcomes else None)
+        return self.hand
+
+    def take(self, listed, stride=1):
+        """Takes a uniform item off the list, and returns it with a position."""
+        while True:
+            if not self.hand or len(listed) > self.size:
+                count = min(128, len(listed) // 16 * 8 + 8)
+                self.deal(len(listed) + stride * (3 + count // 7), count)
+            card = self.hand.pop(0)
+            if card and card[0] < len(listed):
+                item, listed[card[0]] = listed[card[0]], listed[-1]
+                listed.pop()
+                return item, card[1]
