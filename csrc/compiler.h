@@ -10,6 +10,9 @@
 
 /* Inlining is how a loop is specialised: constant arguments remove the branches on them. */
 #define INLINE static inline __attribute__((always_inline))
+/* Pointers that come from such a function stay apart, and are not summed anew at each use. */
+#define OPAQUE static __attribute__((noinline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define PREFETCH(address) __builtin_prefetch(address)
 

@@ -1,7 +1,8 @@
 /* The counts layout's index and state.
  *
- * Invariant: a clause's byte is twice its clause_type, plus 1 if it is on the list. The list holds
- * every unsatisfied clause once, and also clauses that were mended since they came on it. */
+ * Invariant: a clause's byte is 2 (clause_type - 1), plus 1 if it is on the list: negative if and
+ * only if it is unsatisfied. The list holds every unsatisfied clause once, and also clauses that
+ * were mended since they came on it. */
 #ifndef RWSAT_COUNTS_STATE_H
 #define RWSAT_COUNTS_STATE_H
 
@@ -10,10 +11,16 @@
 #define LISTED 1
 #define ONE_TRUE 2
 
+/* What a card is expected to lead to: a place among the literals, and that variable's first row. */
+typedef struct {
+    uint32_t place, row;
+} Guess;
+
 /* The items of `clauses` and `literals` are narrow where they fit, for the cache's sake. */
 typedef struct {
     Deck *deck;
-    uint8_t *bytes;
+    Guess *guesses; /* one for each card */
+    int8_t *bytes;
     uint32_t *list;
     const uint32_t *starts;
     const void *clauses, *literals;
@@ -43,18 +50,20 @@ static bool counts_build(Board *board, Problem *problem) {
 }
 
 static size_t counts_lane_bytes(const Shape *shape) {
-    return sizeof(Deck) + round_up(shape->m, CACHE_LINE) + (shape->m + 1) * sizeof(uint32_t);
+    return sizeof(Deck) + DECK_CARDS * sizeof(Guess) + round_up(shape->m, CACHE_LINE) +
+           (shape->m + 1) * sizeof(uint32_t);
 }
 
-INLINE Counts counts_of(const Board *board, const Lane *lane) {
+OPAQUE Counts counts_of(const Board *board, const Lane *lane) {
     const Occurrences *index = &lane->problem->occurrences;
     const void *literals = lane->problem->formula->literals;
     if (is_narrow_shape(&board->shape))
         literals = (const Narrow *)index->clauses + board->shape.size;
     Deck *deck = board->state.data;
-    uint8_t *bytes = (uint8_t *)(deck + 1);
+    Guess *guesses = (Guess *)(deck + 1);
+    int8_t *bytes = (int8_t *)(guesses + DECK_CARDS);
     uint32_t *list = (uint32_t *)(bytes + round_up(board->shape.m, CACHE_LINE));
-    return (Counts){deck, bytes, list, index->starts, index->clauses, literals};
+    return (Counts){deck, guesses, bytes, list, index->starts, index->clauses, literals};
 }
 
 INLINE void counts_load_clauses(Board *board, Lane *lane, uint32_t k) {
@@ -64,11 +73,12 @@ INLINE void counts_load_clauses(Board *board, Lane *lane, uint32_t k) {
     uint32_t type_bits = board->shape.has_xor ? 1 : UINT8_MAX, m = board->shape.m, listed = 0;
     for (uint32_t clause = 0; clause < m; clause++, literals += k) {
         uint32_t type = count_true(values, literals, k) & type_bits;
-        counts.bytes[clause] = (uint8_t)(type * ONE_TRUE + (type == 0));
+        counts.bytes[clause] = (int8_t)((type - 1) * ONE_TRUE + (type == 0));
         counts.list[listed] = clause;
         listed += type == 0;
     }
     lane->energy = lane->listed = listed;
+    memset(counts.guesses, 0, DECK_CARDS * sizeof(Guess));
     deck_open(counts.deck, &lane->stream);
 }
 

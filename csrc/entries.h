@@ -4,18 +4,20 @@
 
 #include "formula.h"
 
-#define MAX_ENTRY_WORDS 8
+/* Longer entries cost more to carry about than they save. */
+#define MAX_ENTRY_WORDS 2
 
 /* Each of the k literals has 16 or 32 bits, or an odd share of a single word. */
 typedef struct {
     uint32_t k, bits;
 } EntryForm;
 
-/* The forms that get loops of their own. */
-#define FOR_EACH_ENTRY_FORM(X)                                                                     \
-    X(2, 16)                                                                                       \
-    X(2, 32) X(3, 16) X(3, 21) X(3, 32) X(4, 16) X(4, 32) X(5, 12) X(5, 16) X(5, 32) X(6, 16)      \
-        X(7, 16)
+/* All forms within that length, from k = 2. */
+// clang-format off
+#define FOR_EACH_ENTRY_FORM(X) \
+    X(2, 16) X(3, 16) X(4, 16) X(5, 12) X(5, 16) X(6, 16) X(7, 16) X(8, 16) \
+    X(2, 32) X(3, 21) X(3, 32) X(4, 32)
+// clang-format on
 
 static EntryForm entry_form(const Shape *shape) {
     uint32_t k = shape->k, n = shape->n;

@@ -132,7 +132,7 @@ bool formula_finish(Formula *formula) {
     formula->shape.n = highest_variable(formula);
     if (!remove_repeats(formula)) return false;
     describe(formula);
-    return measure_lumpiness(formula);
+    return !shape_is_regular(&formula->shape) || measure_lumpiness(formula);
 }
 
 int64_t formula_first_empty(const Formula *formula) {

@@ -8,11 +8,8 @@
 
 #include "counts_state.h"
 
-/* An index of more literals than these is out of the first-level cache, and far out of the second.
- */
-#define NEAR_LITERALS (1 << 14)
-#define FAR_LITERALS (1 << 19)
-#define LEAD 3 /* cards between a fetch and the read that it is for */
+#define CACHED_LITERALS (1 << 14) /* a larger index is fetched ahead */
+#define NARROW_LEAD 3             /* as LEAD, for reads from the outer caches */
 
 /* What the loop is specialised for. */
 typedef struct {
@@ -20,47 +17,32 @@ typedef struct {
 } CountsForm;
 
 static bool counts_serves(const Board *board) {
-    return is_plain_regular_walk(board) && board->shape.k <= UINT8_MAX / ONE_TRUE;
+    return is_plain_regular_walk(board) && board->shape.k <= INT8_MAX / ONE_TRUE;
 }
 
-/* Where among the literals a card points, as far as the present list tells. */
-INLINE size_t guess_place(Counts counts, const Card *card, size_t listed, size_t k) {
-    return counts.list[MIN(card->slot, listed - 1)] * k + card->position;
+/* Fetches for later cards, each at another link of the chain from a slot to the rows, as far as the
+ * present list tells. */
+INLINE void counts_fetch(Counts counts, size_t i, size_t listed, size_t k, size_t lead,
+                         CountsForm form) {
+    const Card *cards = counts.deck->cards + i;
+    Guess *guesses = counts.guesses + i;
+    size_t clause = counts.list[MIN(cards[3 * lead].slot, listed - 1)];
+    size_t place = guesses[3 * lead].place = (uint32_t)(clause * k + cards[3 * lead].position);
+    PREFETCH(item_address(counts.literals, place, form.is_narrow));
+    /* The rows of x and -x lie side by side. */
+    size_t variable = item_at(counts.literals, guesses[2 * lead].place, form.is_narrow) / 2;
+    size_t row = guesses[2 * lead].row = (uint32_t)variable << !form.is_xor;
+    PREFETCH(counts.starts + row);
+    const char *rows =
+        item_address(counts.clauses, counts.starts[guesses[lead].row], form.is_narrow);
+    PREFETCH(rows);
+    if (form.is_narrow) return;
+    PREFETCH(rows + CACHE_LINE - 1);
+    PREFETCH(counts.bytes + clause);
+    PREFETCH(counts.list + cards[4 * lead].slot);
 }
 
-/* The start of the rows of the variable in that place. Those of x and -x lie side by side. */
-INLINE const uint32_t *start_of_rows(Counts counts, size_t place, CountsForm form) {
-    return counts.starts + (item_at(counts.literals, place, form.is_narrow) >> 1 << !form.is_xor);
-}
-
-/* Fetches what a new hand will read from main memory, one link of the chain at a time. */
-INLINE void counts_look_far(Counts counts, size_t listed, size_t k, CountsForm form) {
-    const Card *cards = counts.deck->cards;
-    size_t places[FULL_HAND], count = (size_t)(counts.deck->end - cards);
-    for (size_t i = 0; i < count; i++) PREFETCH(counts.list + cards[i].slot);
-    for (size_t i = 0; i < count; i++) {
-        places[i] = guess_place(counts, cards + i, listed, k);
-        PREFETCH(item_address(counts.literals, places[i], form.is_narrow));
-        PREFETCH(counts.bytes + counts.list[MIN(cards[i].slot, listed - 1)]);
-    }
-    for (size_t i = 0; i < count; i++) PREFETCH(start_of_rows(counts, places[i], form));
-    for (size_t i = 0; i < count; i++) {
-        size_t start = *start_of_rows(counts, places[i], form);
-        PREFETCH(item_address(counts.clauses, start, form.is_narrow));
-        PREFETCH(
-            item_address(counts.clauses, start + CACHE_LINE / sizeof(Wide) - 1, form.is_narrow));
-    }
-}
-
-/* Fetches for the next few cards. */
-INLINE void counts_look_near(Counts counts, const Card *card, size_t listed, size_t k,
-                             CountsForm form) {
-    size_t far = guess_place(counts, card + 2 * LEAD, listed, k);
-    PREFETCH(item_address(counts.literals, far, form.is_narrow));
-    const uint32_t *start =
-        start_of_rows(counts, guess_place(counts, card + LEAD, listed, k), form);
-    PREFETCH(item_address(counts.clauses, *start, form.is_narrow));
-}
+INLINE size_t is_negative(ptrdiff_t byte) { return (uint64_t)byte >> 63; }
 
 /* Makes a literal true, or for XOR flips its variable, and returns the new energy. */
 INLINE size_t counts_flip(Counts counts, size_t literal, size_t *listed, size_t energy,
@@ -68,20 +50,22 @@ INLINE size_t counts_flip(Counts counts, size_t literal, size_t *listed, size_t 
     const uint32_t *start = counts.starts + literal;
     if (!form.is_xor) {
         for (size_t i = start[0], end = start[1]; i < end; i++) {
-            size_t clause = item_at(counts.clauses, i, form.is_narrow),
-                   before = counts.bytes[clause];
-            counts.bytes[clause] = (uint8_t)(before + ONE_TRUE);
-            energy -= before < ONE_TRUE;
+            size_t clause = item_at(counts.clauses, i, form.is_narrow);
+            ptrdiff_t before = counts.bytes[clause];
+            counts.bytes[clause] = (int8_t)(before + ONE_TRUE);
+            energy -= is_negative(before);
         }
     }
     start = counts.starts + (form.is_xor ? literal >> 1 : literal ^ 1);
     for (size_t i = start[0], end = start[1]; i < end; i++) {
-        size_t clause = item_at(counts.clauses, i, form.is_narrow), before = counts.bytes[clause];
-        size_t after = form.is_xor ? before ^ ONE_TRUE : before - ONE_TRUE, is_new = after == 0;
-        counts.bytes[clause] = (uint8_t)(after + is_new * LISTED);
+        size_t clause = item_at(counts.clauses, i, form.is_narrow);
+        ptrdiff_t before = counts.bytes[clause];
+        ptrdiff_t after = form.is_xor ? before ^ -ONE_TRUE : before - ONE_TRUE;
+        size_t is_broken = is_negative(after);
         counts.list[*listed] = (uint32_t)clause;
-        *listed += is_new;
-        energy += form.is_xor ? 1 - (after & ONE_TRUE) : after < ONE_TRUE;
+        *listed += is_broken & ~(size_t)after;
+        counts.bytes[clause] = (int8_t)((size_t)after | is_broken * LISTED);
+        energy += form.is_xor ? 2 * is_broken - 1 : is_broken;
     }
     return energy;
 }
@@ -90,23 +74,25 @@ INLINE void counts_steps(Board *board, Lane *lane, CountsForm form) {
     size_t k = board->shape.k;
     Counts counts = counts_of(board, lane);
     Deck *deck = counts.deck;
-    size_t listed = lane->listed, energy = lane->energy, steps = 0, size = board->shape.size;
+    size_t listed = lane->listed, energy = lane->energy, steps = 0;
+    bool looks_ahead = board->shape.size > CACHED_LITERALS;
+    size_t lead = form.is_narrow ? NARROW_LEAD : LEAD;
     while (steps < lane->budget && energy > lane->floor) {
         if (deck_is_spent(deck, listed)) {
             deck_deal_for_list(deck, (uint32_t)listed, (uint32_t)k, 1);
-            if (size > FAR_LITERALS) counts_look_far(counts, listed, k, form);
+            if (looks_ahead) deck_run_up(deck, (form.is_narrow ? 3 : 4) * lead);
         }
-        const Card *card = deck->next,
-                   *looks_until = size > NEAR_LITERALS ? deck->end - 2 * LEAD : card;
+        const Card *card = deck->next;
         for (;; card++) {
-            if (card < looks_until) counts_look_near(counts, card, listed, k, form);
+            if (looks_ahead)
+                counts_fetch(counts, (size_t)(card - deck->cards), listed, k, lead, form);
             if (UNLIKELY(card->slot >= listed)) {
                 if (card == deck->end) break;
                 continue;
             }
             size_t clause = counts.list[card->slot];
             counts.list[card->slot] = counts.list[--listed];
-            if ((counts.bytes[clause] -= LISTED) != 0) continue;
+            if ((counts.bytes[clause] -= LISTED) >= 0) continue;
             size_t literal = item_at(counts.literals, clause * k + card->position, form.is_narrow);
             energy = counts_flip(counts, literal, &listed, energy, form);
             if (board->keeps_values) lane->values[literal >> 1] ^= 1;

@@ -43,17 +43,18 @@ INLINE PlanesLane planes_lane(const Board *board, PlanesForm form, const Lane *l
 }
 
 INLINE uint64_t planes_unsat(const Block *planes, PlanesForm form, size_t word) {
-    const uint64_t *bits =
-        (const uint64_t *)planes + word + (word & -BLOCK_WORDS) * (form.depth - 1);
-    uint64_t unsat = bits[0];
-    for (uint32_t plane = 1; plane < form.depth; plane++) unsat &= bits[plane * BLOCK_WORDS];
+    const uint64_t *bits = (const uint64_t *)planes;
+    uint64_t unsat = bits[word];
+    for (size_t plane = 1; plane < form.depth; plane++)
+        unsat &= bits[word + plane * form.blocks * BLOCK_WORDS];
     return unsat;
 }
 
-INLINE void planes_choose(PlanesLane *lane, PlanesForm form, uint32_t k, size_t word,
-                          uint32_t inner_rank, size_t position) {
-    size_t clause = word * 64 + select_bit(planes_unsat(lane->planes, form, word), inner_rank);
-    lane->flipped = lane->literals[clause * k + position];
+/* `place` is where that position of the word's first clause is among the literals. */
+INLINE void planes_choose(PlanesLane *lane, PlanesForm form, size_t k, size_t word,
+                          uint32_t inner_rank, size_t place) {
+    size_t bit = select_bit(planes_unsat(lane->planes, form, word), inner_rank);
+    lane->flipped = lane->literals[place + bit * k];
 }
 
 /* The masks of several larger formulas do not fit in the cache together. */
@@ -70,7 +71,7 @@ INLINE void planes_flip(const PlanesLane *lane, PlanesForm form) {
     for (size_t block = 0; block < form.blocks; block++) {
         Block down = gaining[block], changed = down;
         if (!form.is_xor) changed |= losing[block];
-        planes_add(planes + block * form.depth, form.depth, &changed, &down, counts + block * QUAD);
+        planes_add(planes + block, form.blocks, form.depth, &changed, &down, counts + block * QUAD);
     }
 }
 
@@ -93,7 +94,7 @@ INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
         Pick pick = draw_pick(&stream, energy, k);
         size_t word = 0;
         for (uint32_t next = 1; next < words; next++) word += before[next] <= pick.rank;
-        planes_choose(&own, form, k, word, pick.rank - before[word], pick.position);
+        planes_choose(&own, form, k, word, pick.rank - before[word], word * 64 * k + pick.position);
         planes_flip(&own, form);
         if (board->keeps_values) lane->values[own.flipped >> 1] ^= 1;
     }
@@ -105,7 +106,8 @@ INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
 INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, PlanesForm form) {
     uint32_t k = board->shape.k, quads = count_quads(count), budget = MAX_STEPS, steps = 0;
     Block counts[MAX_QUADS][MAX_BLOCKS * QUAD], totals[MAX_QUADS][MAX_BLOCKS], none = {0};
-    LaneWords energies, above_floors, words, inner_ranks;
+    LaneWords energies, above_floors, words, inner_ranks, places;
+    Block literals_in_word = none + 64 * k;
     PlanesLane own[MAX_LANES];
     Dice dice;
     dice_take(&dice, lanes, count);
@@ -114,7 +116,7 @@ INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, Plane
         const Lane *lane = lanes[i < count ? i : 0];
         own[i] = planes_lane(board, form, lane, &counts[i / QUAD][i % QUAD]);
         for (uint32_t block = 0; block < form.blocks; block++)
-            planes_add(own[i].planes + block * form.depth, form.depth, &none, &none,
+            planes_add(own[i].planes + block, form.blocks, form.depth, &none, &none,
                        own[i].counts + block * QUAD);
         above_floors.of[i] = lane->floor + 1;
         budget = MIN(budget, lane->budget);
@@ -132,10 +134,11 @@ INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, Plane
             dice_roll(&dice, quad, &energies, k);
             locate_quad(totals[quad], form.blocks, &dice.ranks.quads[quad], &words.quads[quad],
                         &inner_ranks.quads[quad]);
+            multiply_halves(&words.quads[quad], &literals_in_word, &places.quads[quad]);
+            places.quads[quad] += dice.positions.quads[quad];
         }
         for (uint32_t i = 0; i < count; i++) {
-            planes_choose(&own[i], form, k, words.of[i], (uint16_t)inner_ranks.of[i],
-                          dice.positions.of[i]);
+            planes_choose(&own[i], form, k, words.of[i], (uint16_t)inner_ranks.of[i], places.of[i]);
             planes_prefetch(&own[i], form);
         }
         for (uint32_t i = 0; i < count; i++) planes_flip(&own[i], form);

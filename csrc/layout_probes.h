@@ -6,6 +6,7 @@
  * leaves the walk exact. */
 #include "layout_counts.h"
 
+#define PROBES_IN_HAND 128
 #define FEWEST_HITS 4            /* in a hand */
 #define CACHED_CLAUSES (1 << 15) /* more are fetched ahead */
 
@@ -58,9 +59,9 @@ INLINE void probes_steps(Board *board, Lane *lane, size_t k) {
         if (deck_is_spent(deck, m)) {
             if ((probing->is_over = probing->hits < FEWEST_HITS)) break;
             probing->hits = 0;
-            deck_deal(deck, m, (uint32_t)k, FULL_HAND);
-            for (size_t i = 0; m > CACHED_CLAUSES && i < FULL_HAND; i++)
-                PREFETCH(literals + deck->cards[i].slot * k);
+            deck_deal(deck, m, (uint32_t)k, PROBES_IN_HAND);
+            for (size_t i = 0; m > CACHED_CLAUSES && i < PROBES_IN_HAND; i++)
+                PREFETCH(literals + deck->next[i].slot * k);
         }
         const Card *card = deck->next, *end = deck->end;
         uint32_t left_before = left;

@@ -6,13 +6,11 @@
  * along the way. */
 #include "watches_state.h"
 
-/* With more variables, the heads of their rows no longer stay in the cache. */
-#define CACHED_ROWS (1 << 15)
-
 static bool watches_serves(const Board *board) {
     const Shape *shape = &board->shape;
     return is_plain_regular_walk(board) && shape->has_or && !board->tracks_energy &&
-           entry_words(entry_form(shape)) <= MAX_ENTRY_WORDS && row_capacity(shape) < UINT8_MAX;
+           shape->k >= 2 && entry_words(entry_form(shape)) <= MAX_ENTRY_WORDS &&
+           row_capacity(shape) < UINT8_MAX;
 }
 
 /* A lumpy formula would overflow its rows, and keep the list full of satisfied clauses. A very
@@ -21,16 +19,22 @@ static bool watches_suits(const Board *board) {
     return !board->shape.is_lumpy && board->shape.size >= board->shape.n;
 }
 
-/* Guesses from the present state what the new hand will read. */
-INLINE void watches_look_ahead(Watches watches, size_t listed, EntryForm form) {
-    const Deck *deck = watches.deck;
-    for (const Card *card = deck->cards; card < deck->end; card++)
-        PREFETCH(watches.list + card->slot * entry_words(form));
-    for (const Card *card = deck->cards; card < deck->end; card++) {
-        if (UNLIKELY(card->slot >= listed)) continue;
-        const uint64_t *entry = watches.list + card->slot * entry_words(form);
-        PREFETCH(row_of(watches, choose_watch(watches, entry, card->position, form), form));
-    }
+/* With so many variables that literals are wide, the rows are out of the cache. */
+INLINE bool watches_look_ahead(EntryForm form) { return form.bits > 16; }
+
+/* Fetches what later cards will read, as far as the present state tells: the entry for one, the
+ * tallies for a nearer one, and the row for one that is nearer still. */
+INLINE void watches_fetch(Watches watches, const Card *card, size_t listed, EntryForm form) {
+    size_t words = entry_words(form);
+    PREFETCH(watches.list + card[3 * LEAD].slot * words);
+    const uint64_t *entry = watches.list + MIN(card[2 * LEAD].slot, listed) * words;
+    for (size_t i = 0; i < form.k; i++) PREFETCH(watches.tallies + entry_literal(entry, i, form));
+    if (UNLIKELY(card[LEAD].slot >= listed)) return;
+    size_t literal =
+        choose_watch(watches, watches.list + card[LEAD].slot * words, card[LEAD].position, form);
+    const uint64_t *row = row_of(watches, literal, form);
+    PREFETCH(row);
+    if (words > 1) PREFETCH(row + CACHE_LINE / sizeof *row);
 }
 
 /* Makes `literal` true, and has the entry watch it. If it was true already, the same instructions
@@ -54,11 +58,13 @@ INLINE size_t watches_play(Watches watches, size_t listed, size_t *steps_left, E
     const Card *card = deck->next;
     size_t range = deck->range, left = *steps_left;
     for (;; card++) {
+        if (watches_look_ahead(form)) watches_fetch(watches, card, listed, form);
         if (UNLIKELY(card->slot >= listed)) {
             if (card == deck->end) break;
             continue;
         }
-        uint64_t entry[MAX_ENTRY_WORDS], *drawn = watches.list + card->slot * entry_words(form);
+        uint64_t entry[MAX_ENTRY_WORDS];
+        uint64_t *drawn = watches.list + card->slot * entry_words(form);
         size_t literal = choose_watch(watches, drawn, card->position, form);
         uint64_t *list_end = watches.list + --listed * entry_words(form);
         entry_copy(entry, drawn, form);
@@ -68,7 +74,7 @@ INLINE size_t watches_play(Watches watches, size_t listed, size_t *steps_left, E
         if (UNLIKELY(tally > watches.capacity)) {
             entry_copy(list_end, entry, form);
             listed += !watch_elsewhere(watches, list_end, form);
-        } else if (form.k > 3 && !UNLIKELY(tally == 0)) {
+        } else if (form.k > 3 && LIKELY(tally > 0)) {
             /* Among long clauses a flip is rare enough to be worth a branch. */
             watch(watches, literal, tally, entry, form);
         } else {
@@ -82,7 +88,7 @@ INLINE size_t watches_play(Watches watches, size_t listed, size_t *steps_left, E
     return listed;
 }
 
-INLINE void watches_steps(const Board *board, Lane *lane, Watches watches, EntryForm form) {
+INLINE void watches_steps(Lane *lane, Watches watches, EntryForm form) {
     size_t listed = lane->listed, left = lane->budget, left_at_deal = 0;
     while (left > 0 && listed > 0) {
         if (deck_is_spent(watches.deck, listed)) {
@@ -94,7 +100,7 @@ INLINE void watches_steps(const Board *board, Lane *lane, Watches watches, Entry
             left_at_deal = left;
             deck_deal_for_list(watches.deck, (uint32_t)listed, form.k,
                                (uint32_t)watches.capacity / ROW_UNIT);
-            if (board->shape.n > CACHED_ROWS) watches_look_ahead(watches, listed, form);
+            if (watches_look_ahead(form)) deck_run_up(watches.deck, 3 * LEAD);
         }
         listed = watches_play(watches, listed, &left, form);
     }
@@ -104,34 +110,31 @@ INLINE void watches_steps(const Board *board, Lane *lane, Watches watches, Entry
 
 INLINE void watches_walk_form(Board *board, Lane *lane, EntryForm form) {
     Watches watches = watches_of(board, form);
-    if (form.k > 3 || watches.capacity > ROW_UNIT) return watches_steps(board, lane, watches, form);
+    if (form.k > 3 || watches.capacity > ROW_UNIT) return watches_steps(lane, watches, form);
     watches.capacity = ROW_UNIT; /* now known to the compiler */
-    watches_steps(board, lane, watches, form);
+    watches_steps(lane, watches, form);
 }
-
-#define FORM_CASE(K, BITS)                                                                         \
-    if (form.k == K && form.bits == BITS) return WITH_FORM(board, lane, (EntryForm){K, BITS});
 
 static void watches_load(Board *board, Lane *lane) {
     EntryForm form = entry_form(&board->shape);
-#define WITH_FORM watches_load_form
+#define FORM_CASE(K, BITS)                                                                         \
+    if (form.k == K && form.bits == BITS)                                                          \
+        return watches_load_form(board, lane, (EntryForm){K, BITS});
     FOR_EACH_ENTRY_FORM(FORM_CASE)
-#undef WITH_FORM
-    if (form.bits == 16) return watches_load_form(board, lane, (EntryForm){form.k, 16});
-    watches_load_form(board, lane, (EntryForm){form.k, 32});
+#undef FORM_CASE
+    __builtin_unreachable();
 }
 
 static void watches_walk(Board *board, Lane *const *lanes, uint32_t count) {
     EntryForm form = entry_form(&board->shape);
     Lane *lane = only_lane(lanes, count);
-#define WITH_FORM watches_walk_form
+#define FORM_CASE(K, BITS)                                                                         \
+    if (form.k == K && form.bits == BITS)                                                          \
+        return watches_walk_form(board, lane, (EntryForm){K, BITS});
     FOR_EACH_ENTRY_FORM(FORM_CASE)
-#undef WITH_FORM
-    if (form.bits == 16) return watches_walk_form(board, lane, (EntryForm){form.k, 16});
-    watches_walk_form(board, lane, (EntryForm){form.k, 32});
-}
-
 #undef FORM_CASE
+    __builtin_unreachable();
+}
 
 static void watches_observe(const Board *board, Lane *lane) {
     EntryForm form = entry_form(&board->shape);

@@ -12,7 +12,7 @@
 #define MAX_BLOCKS 16
 #define MAX_DEPTH 4
 
-/* What the loop is specialised for. A lane's state is `depth` planes of each block in turn. */
+/* What the loop is specialised for. A lane's state is `depth` planes of `blocks` each. */
 typedef struct {
     uint32_t blocks, depth;
     bool is_xor;
@@ -55,14 +55,15 @@ static bool planes_build(Board *board, Problem *problem) {
     return true;
 }
 
-/* A ripple-carry step over the planes of one block: each number in `changed` goes down by one if
- * it is in `down`, and else up. Gives the count of unsatisfied clauses in each word. */
-INLINE void planes_add(Block *planes, uint32_t depth, const Block *changed, const Block *down,
-                       Block *counts) {
+/* A ripple-carry step over the planes of one block, `stride` apart: each number in `changed` goes
+ * down by one if it is in `down`, and else up. Gives the count of unsatisfied clauses in each word.
+ */
+INLINE void planes_add(Block *planes, uint32_t stride, uint32_t depth, const Block *changed,
+                       const Block *down, Block *counts) {
     Block carry = *changed, unsat = ~(Block){0};
     for (uint32_t plane = 0; plane < depth; plane++) {
-        Block before = planes[plane];
-        unsat &= planes[plane] = before ^ carry;
+        Block before = planes[plane * stride];
+        unsat &= planes[plane * stride] = before ^ carry;
         carry &= before ^ *down;
     }
     count_bits(&unsat, counts);
@@ -78,7 +79,7 @@ static void planes_clear(Block *planes, PlanesForm form, const Formula *formula)
             for (uint32_t i = 0; i < k; i++)
                 bits ^= (uint64_t)(formula->literals[(first + bit) * k + i] & 1) << bit;
         for (uint32_t plane = 0; plane < form.depth; plane++)
-            planes[word / BLOCK_WORDS * form.depth + plane][word % BLOCK_WORDS] = bits;
+            planes[plane * form.blocks + word / BLOCK_WORDS][word % BLOCK_WORDS] = bits;
     }
 }
 
@@ -86,17 +87,19 @@ INLINE void planes_load_form(Board *board, Lane *lane, PlanesForm form) {
     Block *state = planes_of(board, form, lane), none = {0}, counts;
     planes_clear(state, form, lane->problem->formula);
     lane->energy = 0;
-    for (uint32_t block = 0; block < form.blocks; block++, state += form.depth) {
+    for (uint32_t block = 0; block < form.blocks; block++, state++) {
         Block planes[MAX_DEPTH];
-        for (uint32_t plane = 0; plane < form.depth; plane++) planes[plane] = state[plane];
+        for (uint32_t plane = 0; plane < form.depth; plane++)
+            planes[plane] = state[plane * form.blocks];
         for (uint32_t variable = 0; variable < board->shape.n; variable++) {
             uint64_t value = lane->values[variable];
             Block down = planes_mask(lane->problem->index, form, 2 * variable + !value)[block];
             if (form.is_xor) down &= -value;
-            planes_add(planes, form.depth, &down, &down, &counts);
+            planes_add(planes, 1, form.depth, &down, &down, &counts);
         }
-        for (uint32_t plane = 0; plane < form.depth; plane++) state[plane] = planes[plane];
-        planes_add(state, form.depth, &none, &none, &counts);
+        for (uint32_t plane = 0; plane < form.depth; plane++)
+            state[plane * form.blocks] = planes[plane];
+        planes_add(planes, 1, form.depth, &none, &none, &counts);
         lane->energy += (uint32_t)(counts[0] + counts[1] + counts[2] + counts[3]);
     }
 }

@@ -54,8 +54,8 @@ INLINE void multiply_halves(const Block *a, const Block *b, Block *products) {
 
 INLINE bool any_sign(const Block *block) { return _mm256_movemask_pd((__m256d)*block) != 0; }
 
-INLINE uint32_t select_bit(uint64_t word, uint32_t rank) {
-    return (uint32_t)_tzcnt_u64(_pdep_u64((uint64_t)1 << rank, word));
+INLINE size_t select_bit(uint64_t word, uint32_t rank) {
+    return _tzcnt_u64(_pdep_u64((uint64_t)1 << rank, word));
 }
 
 /* Copies one 16-bit field of each word to all four. */
@@ -122,10 +122,10 @@ INLINE bool any_sign(const Block *block) {
     return ((*block)[0] | (*block)[1] | (*block)[2] | (*block)[3]) >> 63;
 }
 
-INLINE uint32_t select_bit(uint64_t word, uint32_t rank) {
+INLINE size_t select_bit(uint64_t word, uint32_t rank) {
     for (uint32_t i = 0; i < 4; i++) word &= word - (i < rank);
     for (; rank > 4; rank--) word &= word - 1;
-    return (uint32_t)__builtin_ctzll(word);
+    return (size_t)__builtin_ctzll(word);
 }
 
 INLINE void tally_quad(const Block *counts, uint32_t blocks, Block *totals, Block *sums) {

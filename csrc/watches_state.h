@@ -42,7 +42,7 @@ static size_t watches_spare_bytes(const Shape *shape) {
     return shape->k > 2 ? entries_bytes(shape, shape->m / 3 * 2) : 0;
 }
 
-INLINE Watches watches_of(const Board *board, EntryForm form) {
+OPAQUE Watches watches_of(const Board *board, EntryForm form) {
     Deck *deck = board->state.data;
     uint8_t *tallies = (uint8_t *)(deck + 1);
     uint64_t *rows = (uint64_t *)(tallies + tallies_bytes(&board->shape));
@@ -75,6 +75,8 @@ INLINE void watch(Watches watches, size_t literal, size_t tally, const uint64_t 
 
 /* For a clause whose first choice of row is full. False if those of all its true literals are. */
 INLINE bool watch_elsewhere(Watches watches, const uint64_t *entry, EntryForm form) {
+    /* Or the compiler would hoard the caller's values in registers for this rare case. */
+    __asm__("" : "+r"(entry));
     for (size_t i = 0; i < form.k; i++) {
         size_t literal = entry_literal(entry, i, form), tally = watches.tallies[literal];
         if (tally == 0 || tally > watches.capacity) continue;
@@ -123,7 +125,7 @@ INLINE void watches_load_form(Board *board, Lane *lane, EntryForm form) {
         for (size_t i = 0; i < count; i++) {
             const uint64_t *entry = satisfied + i * words;
             size_t tally = watches.tallies[chosen[i]];
-            if (!UNLIKELY(tally > watches.capacity)) {
+            if (LIKELY(tally <= watches.capacity)) {
                 watch(watches, chosen[i], tally, entry, form);
             } else if (!watch_elsewhere(watches, entry, form)) {
                 entry_copy(watches.list + listed++ * words, entry, form);

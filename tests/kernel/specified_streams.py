@@ -52,7 +52,8 @@ class Deck:
         """Takes a uniform item off the list, and returns it with a position."""
         while True:
             if not self.hand or len(listed) > self.size:
-                count = min(128, len(listed) // 16 * 8 + 8)
+                wanted = min(len(listed) // 2, 120 + len(listed) // 128)
+                count = min(512, wanted // 8 * 8 + 8)
                 self.deal(len(listed) + stride * (3 + count // 7), count)
             card = self.hand.pop(0)
             if card and card[0] < len(listed):
