@@ -109,8 +109,9 @@ def memory() -> None:
     ):
         cost = cost_of(line)
         print(f"10^7 rows: {cost.megabytes:.0f} MB, {cost.seconds:.0f} s for rwsat {line}")
-    cost = cost_of("plateau --n 1e7 --alpha 4 --instances 1 --t-min 0 --t-max 0.5")
-    print(f"one run at n = 10^7, alpha = 4: {cost.megabytes:.0f} MB, {cost.seconds:.0f} s")
+    for command in ("simulate", "plateau --t-min 0"):
+        cost = cost_of(f"{command} --n 1e7 --alpha 4 --instances 1 --t-max 0.5")
+        print(f"{command} at n = 10^7, alpha = 4: {cost.megabytes:.0f} MB, {cost.seconds:.0f} s")
 
 
 def interruption() -> None:

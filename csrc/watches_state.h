@@ -37,9 +37,10 @@ static size_t watches_lane_bytes(const Shape *shape) {
     return sizeof(Deck) + tallies_bytes(shape) + entries_bytes(shape, entries);
 }
 
-/* The list has room for every clause, but holds under a third of them. */
+/* The list has room for every clause, but up to alpha = 2^k it holds under half of them. */
 static size_t watches_spare_bytes(const Shape *shape) {
-    return shape->k > 2 ? entries_bytes(shape, shape->m / 3 * 2) : 0;
+    return shape->k > 2 && shape->m >> shape->k <= shape->n ? entries_bytes(shape, shape->m / 2)
+                                                            : 0;
 }
 
 OPAQUE Watches watches_of(const Board *board, EntryForm form) {
