@@ -96,7 +96,7 @@ def scaling() -> None:
     )
     # Cores that share a cache or an execution unit slow each other, whatever the program.
     with ThreadPoolExecutor(2) as pool:
-        lines = (f"run mixed.toml -o {name}.parquet --workers 1" for name in "ab")
+        lines = (f"run mixed.toml -o {name}.parquet --overwrite --workers 1" for name in "ab")
         together = mean(cost.seconds for cost in pool.map(cost_of, lines))
     print(f"this machine: two separate copies do {2 * one.seconds / together:.2f} times the work")
 

@@ -65,7 +65,7 @@ typedef struct {
     void (*walk)(Board *board, Lane *const *lanes, uint32_t count);
     /* A layout that has this leaves only an upper bound on the energy in the lane, which comes down
      * to 0 with no further step once the lane is solved. This sets the energy and the values. */
-    void (*observe)(const Board *board, Lane *lane);
+    void (*observe)(Board *board, Lane *lane);
 } Layout;
 
 /* One word of the stream settles a step of the plain walk: the clause's rank among `range`

@@ -34,13 +34,18 @@ INLINE uint32_t xor_is_unsatisfied(const uint8_t *values, const Literal *literal
     return parity & 1;
 }
 
-static void probes_observe(const Board *board, Lane *lane) {
-    if (probing_of(board)->is_over) return;
+INLINE uint32_t probes_count(const Lane *lane, size_t m, size_t k) {
     const Literal *literals = lane->problem->formula->literals;
-    uint32_t energy = 0, k = board->shape.k;
-    for (size_t clause = 0; clause < board->shape.m; clause++)
+    uint32_t energy = 0;
+    for (size_t clause = 0; clause < m; clause++)
         energy += xor_is_unsatisfied(lane->values, literals + clause * k, k);
-    lane->energy = energy;
+    return energy;
+}
+
+static void probes_observe(Board *board, Lane *lane) {
+    if (probing_of(board)->is_over) return;
+    uint32_t m = board->shape.m, k = board->shape.k;
+    lane->energy = k == 3 ? probes_count(lane, m, 3) : probes_count(lane, m, k);
 }
 
 static void probes_load(Board *board, Lane *lane) {

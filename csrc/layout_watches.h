@@ -93,7 +93,7 @@ INLINE void watches_steps(Lane *lane, Watches watches, EntryForm form) {
     while (left > 0 && listed > 0) {
         if (deck_is_spent(watches.deck, listed)) {
             /* Clauses that find all their rows full keep the list from emptying at a solution. */
-            if (left == left_at_deal && count_unsatisfied(watches, listed, 1, form) == 0) {
+            if (left == left_at_deal && is_solved(watches, listed, form)) {
                 listed = 0;
                 break;
             }
@@ -115,33 +115,38 @@ INLINE void watches_walk_form(Board *board, Lane *lane, EntryForm form) {
     watches_steps(lane, watches, form);
 }
 
-static void watches_load(Board *board, Lane *lane) {
+INLINE void watches_observe_form(Board *board, Lane *lane, EntryForm form) {
+    Watches watches = watches_of(board, form);
+    uint32_t energy = 0;
+    for (size_t slot = 0, listed = lane->listed; slot < listed; slot++)
+        energy += is_unsatisfied(watches, slot, form);
+    lane->energy = energy;
+    if (!board->keeps_values) return;
+    uint8_t *restrict values = lane->values;
+    for (size_t variable = 0, n = board->shape.n; variable < n; variable++)
+        values[variable] = watches.tallies[2 * variable] != 0;
+}
+
+/* Calls `action` with the board's form as a constant. */
+INLINE void with_entry_form(void (*action)(Board *, Lane *, EntryForm), Board *board, Lane *lane) {
     EntryForm form = entry_form(&board->shape);
 #define FORM_CASE(K, BITS)                                                                         \
-    if (form.k == K && form.bits == BITS)                                                          \
-        return watches_load_form(board, lane, (EntryForm){K, BITS});
+    if (form.k == K && form.bits == BITS) return action(board, lane, (EntryForm){K, BITS});
     FOR_EACH_ENTRY_FORM(FORM_CASE)
 #undef FORM_CASE
     __builtin_unreachable();
+}
+
+static void watches_load(Board *board, Lane *lane) {
+    with_entry_form(watches_load_form, board, lane);
 }
 
 static void watches_walk(Board *board, Lane *const *lanes, uint32_t count) {
-    EntryForm form = entry_form(&board->shape);
-    Lane *lane = only_lane(lanes, count);
-#define FORM_CASE(K, BITS)                                                                         \
-    if (form.k == K && form.bits == BITS)                                                          \
-        return watches_walk_form(board, lane, (EntryForm){K, BITS});
-    FOR_EACH_ENTRY_FORM(FORM_CASE)
-#undef FORM_CASE
-    __builtin_unreachable();
+    with_entry_form(watches_walk_form, board, only_lane(lanes, count));
 }
 
-static void watches_observe(const Board *board, Lane *lane) {
-    EntryForm form = entry_form(&board->shape);
-    Watches watches = watches_of(board, form);
-    lane->energy = count_unsatisfied(watches, lane->listed, UINT32_MAX, form);
-    for (size_t variable = 0; board->keeps_values && variable < board->shape.n; variable++)
-        lane->values[variable] = watches.tallies[2 * variable] != 0;
+static void watches_observe(Board *board, Lane *lane) {
+    with_entry_form(watches_observe_form, board, lane);
 }
 
 static const Layout watches_layout = {

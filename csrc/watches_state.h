@@ -87,14 +87,17 @@ INLINE bool watch_elsewhere(Watches watches, const uint64_t *entry, EntryForm fo
     return false;
 }
 
-/* Stops counting at `enough`. */
-static uint32_t count_unsatisfied(Watches watches, size_t listed, uint32_t enough, EntryForm form) {
-    uint32_t count = 0;
-    for (size_t i = 0; i < listed && count < enough; i++) {
-        const uint64_t *entry = watches.list + i * entry_words(form);
-        count += !watches.tallies[choose_watch(watches, entry, 0, form)];
-    }
-    return count;
+INLINE bool is_unsatisfied(Watches watches, size_t slot, EntryForm form) {
+    const uint64_t *entry = watches.list + slot * entry_words(form);
+    uint32_t tallies = 0;
+    for (size_t i = 0; i < form.k; i++) tallies |= watches.tallies[entry_literal(entry, i, form)];
+    return tallies == 0;
+}
+
+INLINE bool is_solved(Watches watches, size_t listed, EntryForm form) {
+    for (size_t slot = 0; slot < listed; slot++)
+        if (is_unsatisfied(watches, slot, form)) return false;
+    return true;
 }
 
 INLINE void watches_load_form(Board *board, Lane *lane, EntryForm form) {
