@@ -187,8 +187,8 @@ def test_the_stream_version_names_these_runs():
 
 
 def test_draws_that_must_be_repeated_are_the_same_in_vectors():
-    """With 10^3 clauses unsatisfied, one draw in 10^7 is biased and drawn again."""
-    point = {"runs": 8, "cutoff": 3 * 10**6, "keep_assignment": True, "layout": "planes"}
+    """With 10^3 clauses unsatisfied, one draw in 10^7 is biased: with this seed, in two runs."""
+    point = {"seed": 11, "runs": 8, "cutoff": 10**6, "keep_assignment": True, "layout": "planes"}
     ensemble = Ensemble("sat", 1, 30, 2048)
     assert_same_results(run_all(ensemble, **point), run_all(ensemble, **point, lanes=1))
 
