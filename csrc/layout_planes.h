@@ -2,7 +2,7 @@
  * subtracting one mask from the planes and adding another. The unsatisfied clause of a given rank
  * is found through the count of each word, for four lanes at a time. */
 #include "dice.h"
-#include "planes_state.h"
+#include "planes_alone.h"
 
 static bool planes_serves(const Board *board) {
     const Shape *shape = &board->shape;
@@ -69,38 +69,11 @@ INLINE void planes_flip(const PlanesLane *lane, PlanesForm form) {
     const Block *losing = planes_mask(lane->masks, form, lane->flipped ^ 1);
     Block *planes = lane->planes, *counts = lane->counts;
     for (size_t block = 0; block < form.blocks; block++) {
-        Block down = gaining[block], changed = down;
+        Block down = gaining[block], changed = down, unsat;
         if (!form.is_xor) changed |= losing[block];
-        planes_add(planes + block, form.blocks, form.depth, &changed, &down, counts + block * QUAD);
+        planes_add(planes + block, form.blocks, form.depth, &changed, &down, &unsat);
+        count_bits(&unsat, counts + block * QUAD);
     }
-}
-
-/* The same run for one lane by itself, where only the delay from flip to flip counts: scalar code
- * has the shorter one. The slowest run of a sweep ends here. */
-INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
-    Block counts[MAX_BLOCKS * QUAD];
-    PlanesLane own = planes_lane(board, form, lane, counts);
-    Stream stream = lane->stream;
-    uint32_t k = board->shape.k, words = form.blocks * BLOCK_WORDS, steps = 0, energy;
-    for (;; steps++) {
-        uint32_t before[MAX_BLOCKS * BLOCK_WORDS];
-        energy = 0;
-        for (uint32_t word = 0; word < words; word++) {
-            before[word] = energy;
-            energy += count_word(planes_unsat(own.planes, form, word));
-        }
-        if (steps > 0) lane->trace[steps - 1] = energy;
-        if (steps == lane->budget || energy <= lane->floor) break;
-        Pick pick = draw_pick(&stream, energy, k);
-        size_t word = 0;
-        for (uint32_t next = 1; next < words; next++) word += before[next] <= pick.rank;
-        planes_choose(&own, form, k, word, pick.rank - before[word], word * 64 * k + pick.position);
-        planes_flip(&own, form);
-        if (board->keeps_values) lane->values[own.flipped >> 1] ^= 1;
-    }
-    lane->stream = stream;
-    lane->energy = energy;
-    lane->steps = steps;
 }
 
 INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, PlanesForm form) {
@@ -115,9 +88,11 @@ INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, Plane
     for (uint32_t i = 0; i < quads * QUAD; i++) {
         const Lane *lane = lanes[i < count ? i : 0];
         own[i] = planes_lane(board, form, lane, &counts[i / QUAD][i % QUAD]);
-        for (uint32_t block = 0; block < form.blocks; block++)
-            planes_add(own[i].planes + block, form.blocks, form.depth, &none, &none,
-                       own[i].counts + block * QUAD);
+        for (uint32_t block = 0; block < form.blocks; block++) {
+            Block unsat;
+            planes_add(own[i].planes + block, form.blocks, form.depth, &none, &none, &unsat);
+            count_bits(&unsat, own[i].counts + block * QUAD);
+        }
         above_floors.of[i] = lane->floor + 1;
         budget = MIN(budget, lane->budget);
     }
@@ -152,17 +127,17 @@ INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, Plane
     }
 }
 
-/* With the number of blocks known to the compiler, the loops over them unroll. */
-INLINE void planes_walk_few(Board *board, Lane *const *lanes, uint32_t count, PlanesForm form) {
+INLINE void planes_walk_form(Board *board, Lane *const *lanes, uint32_t count, PlanesForm form) {
     if (count == 1) return planes_alone(board, lanes[0], form);
     planes_steps(board, lanes, count, form);
 }
 
+/* With the number of blocks known to the compiler, the loops over them unroll. */
 static void planes_walk(Board *board, Lane *const *lanes, uint32_t count) {
     PlanesForm form = planes_form(&board->shape);
 #define FORM_CASE(BLOCKS, DEPTH)                                                                   \
     if (form.blocks == BLOCKS && form.depth == DEPTH)                                              \
-        return planes_walk_few(board, lanes, count, (PlanesForm){BLOCKS, DEPTH, DEPTH == 1});
+        return planes_walk_form(board, lanes, count, (PlanesForm){BLOCKS, DEPTH, DEPTH == 1});
 #ifdef VARIANT_TARGET
     FORM_CASE(1, 1)
     FORM_CASE(2, 1)
@@ -177,10 +152,10 @@ static void planes_walk(Board *board, Lane *const *lanes, uint32_t count) {
 #endif
 #undef FORM_CASE
     switch (form.depth) {
-    case 1: return planes_steps(board, lanes, count, (PlanesForm){form.blocks, 1, true});
-    case 2: return planes_steps(board, lanes, count, (PlanesForm){form.blocks, 2, false});
-    case 3: return planes_steps(board, lanes, count, (PlanesForm){form.blocks, 3, false});
-    default: return planes_steps(board, lanes, count, (PlanesForm){form.blocks, 4, false});
+    case 1: return planes_walk_form(board, lanes, count, (PlanesForm){form.blocks, 1, true});
+    case 2: return planes_walk_form(board, lanes, count, (PlanesForm){form.blocks, 2, false});
+    case 3: return planes_walk_form(board, lanes, count, (PlanesForm){form.blocks, 3, false});
+    default: return planes_walk_form(board, lanes, count, (PlanesForm){form.blocks, 4, false});
     }
 }
 

@@ -56,17 +56,16 @@ static bool planes_build(Board *board, Problem *problem) {
 }
 
 /* A ripple-carry step over the planes of one block, `stride` apart: each number in `changed` goes
- * down by one if it is in `down`, and else up. Gives the count of unsatisfied clauses in each word.
- */
+ * down by one if it is in `down`, and else up. Gives the unsatisfied clauses. */
 INLINE void planes_add(Block *planes, uint32_t stride, uint32_t depth, const Block *changed,
-                       const Block *down, Block *counts) {
+                       const Block *down, Block *unsatisfied) {
     Block carry = *changed, unsat = ~(Block){0};
     for (uint32_t plane = 0; plane < depth; plane++) {
         Block before = planes[plane * stride];
         unsat &= planes[plane * stride] = before ^ carry;
         carry &= before ^ *down;
     }
-    count_bits(&unsat, counts);
+    *unsatisfied = unsat;
 }
 
 /* The planes with no true literal at all, or for XOR with every variable false. */
@@ -84,7 +83,7 @@ static void planes_clear(Block *planes, PlanesForm form, const Formula *formula)
 }
 
 INLINE void planes_load_form(Board *board, Lane *lane, PlanesForm form) {
-    Block *state = planes_of(board, form, lane), none = {0}, counts;
+    Block *state = planes_of(board, form, lane), none = {0}, unsat, counts;
     planes_clear(state, form, lane->problem->formula);
     lane->energy = 0;
     for (uint32_t block = 0; block < form.blocks; block++, state++) {
@@ -95,11 +94,12 @@ INLINE void planes_load_form(Board *board, Lane *lane, PlanesForm form) {
             uint64_t value = lane->values[variable];
             Block down = planes_mask(lane->problem->index, form, 2 * variable + !value)[block];
             if (form.is_xor) down &= -value;
-            planes_add(planes, 1, form.depth, &down, &down, &counts);
+            planes_add(planes, 1, form.depth, &down, &down, &unsat);
         }
         for (uint32_t plane = 0; plane < form.depth; plane++)
             state[plane * form.blocks] = planes[plane];
-        planes_add(planes, 1, form.depth, &none, &none, &counts);
+        planes_add(planes, 1, form.depth, &none, &none, &unsat);
+        count_bits(&unsat, &counts);
         lane->energy += (uint32_t)(counts[0] + counts[1] + counts[2] + counts[3]);
     }
 }

@@ -1,0 +1,71 @@
+/* Bit planes for one lane by itself, as at the end of a sweep. The run is the same as among other
+ * lanes, but only the delay from flip to flip counts, and scalar code has the shorter one. */
+#ifndef RWSAT_PLANES_ALONE_H
+#define RWSAT_PLANES_ALONE_H
+
+#include "planes_state.h"
+
+/* The part that holds the item of that rank, given how many come before each part. The rank
+ * becomes the one within that part. */
+INLINE size_t find_part(const uint32_t *before, uint32_t parts, uint32_t *rank) {
+    size_t part = 0;
+    uint32_t inner_rank = *rank;
+    for (uint32_t next = 1; next < parts; next++) {
+        part += before[next] <= *rank;
+        /* Past the wanted part the difference wraps around, and is never the least. */
+        inner_rank = MIN(inner_rank, *rank - before[next]);
+        __asm__("" : "+r"(part), "+r"(inner_rank)); /* not as vectors */
+    }
+    *rank = inner_rank;
+    return part;
+}
+
+INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
+    Block *planes = planes_of(board, form, lane), none = {0};
+    const Block *masks = lane->problem->index;
+    const Literal *literals = lane->problem->formula->literals;
+    union {
+        Block blocks[MAX_BLOCKS];
+        uint64_t words[MAX_BLOCKS][BLOCK_WORDS];
+    } unsat;
+    for (size_t block = 0; block < form.blocks; block++)
+        planes_add(planes + block, form.blocks, form.depth, &none, &none, unsat.blocks + block);
+    Stream stream = lane->stream;
+    uint32_t k = board->shape.k, steps = 0, energy;
+    for (;; steps++) {
+        /* Or the compiler would pull each word out of its vector, which is slower than a read. */
+        __asm__("" : "+m"(unsat));
+        uint32_t before_block[MAX_BLOCKS], before_word[MAX_BLOCKS][BLOCK_WORDS];
+        energy = 0;
+        for (size_t block = 0; block < form.blocks; block++) {
+            uint32_t sum = 0;
+            for (size_t word = 0; word < BLOCK_WORDS; word++) {
+                before_word[block][word] = sum;
+                sum += count_word(unsat.words[block][word]);
+            }
+            before_block[block] = energy;
+            energy += sum;
+        }
+        if (steps > 0) lane->trace[steps - 1] = energy;
+        if (steps == lane->budget || energy <= lane->floor) break;
+        Pick pick = draw_pick(&stream, energy, k);
+        size_t block = find_part(before_block, form.blocks, &pick.rank);
+        size_t word = find_part(before_word[block], BLOCK_WORDS, &pick.rank);
+        size_t bit = select_bit(unsat.words[block][word], pick.rank);
+        size_t flipped = literals[((block * BLOCK_WORDS + word) * 64 + bit) * k + pick.position];
+        const Block *gaining = planes_mask(masks, form, flipped);
+        const Block *losing = planes_mask(masks, form, flipped ^ 1);
+        for (size_t block = 0; block < form.blocks; block++) {
+            Block down = gaining[block], changed = down;
+            if (!form.is_xor) changed |= losing[block];
+            planes_add(planes + block, form.blocks, form.depth, &changed, &down,
+                       unsat.blocks + block);
+        }
+        if (board->keeps_values) lane->values[flipped >> 1] ^= 1;
+    }
+    lane->stream = stream;
+    lane->energy = energy;
+    lane->steps = steps;
+}
+
+#endif
