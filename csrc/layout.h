@@ -39,6 +39,7 @@ typedef struct {
     Shape shape;
     Rule rule;
     bool all_clauses;
+    bool has_one_formula; /* for all its runs, as with a file */
     bool keeps_values;
     bool tracks_energy; /* at every step; without it, floors are 0 */
     uint32_t lanes;

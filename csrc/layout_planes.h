@@ -4,6 +4,8 @@
 #include "dice.h"
 #include "planes_alone.h"
 
+#define UNROLLED_BLOCKS 8 /* the most in planes_walk */
+
 static bool planes_serves(const Board *board) {
     const Shape *shape = &board->shape;
     return is_plain_regular_walk(board) && shape->m <= MAX_BLOCKS * BLOCK_BITS &&
@@ -18,8 +20,11 @@ static bool planes_suits(const Board *board) {
     PlanesForm form = planes_form(shape);
     uint32_t degree = shape->size / shape->n;
     bool rivals_watches = shape->has_or && !shape->is_lumpy && !board->tracks_energy;
-    return form.blocks * (form.depth + 2) <= (rivals_watches ? 9 + degree : 14 + degree * 3 / 2) &&
-           planes_index_bytes(shape) <= 512 << 10;
+    uint32_t rival_cost = rivals_watches ? 9 + degree : 14 + degree * 3 / 2;
+    /* Lanes that share their masks keep them in the cache, and so stay ahead for longer. */
+    if (rivals_watches && board->has_one_formula && shape->k == 3 && form.blocks <= UNROLLED_BLOCKS)
+        rival_cost += 7;
+    return form.blocks * (form.depth + 2) <= rival_cost && planes_index_bytes(shape) <= 512 << 10;
 }
 
 /* More lanes hide more latency, until their masks no longer fit in the cache together. */

@@ -36,6 +36,7 @@ size_t pool_bytes(const Pool *pool, size_t formulas, size_t walks) {
 bool pool_arrange(Pool *pool, const Layout *const *variant, const Layout *layout, uint32_t lanes) {
     Board *board = &pool->board;
     board->shape = pool->source->shape;
+    board->has_one_formula = !draws_formulas(pool);
     for (int i = 0; !layout; i++)
         if (variant[i]->serves(board) && variant[i]->suits(board)) layout = variant[i];
     if (!layout->serves(board)) return false;

@@ -176,6 +176,14 @@ def test_runs_are_the_same_on_every_variant_and_in_any_lane(name, monkeypatch):
             assert_same_results(run_case(name, lanes=lanes), expected)
 
 
+@pytest.mark.parametrize(("model", "k"), [("xor", 3), ("sat", 3), ("sat", 5), ("sat", 9)])
+def test_a_lone_run_in_planes_is_the_same_with_any_number_of_blocks(model, k):
+    common = {"runs": 4, "cutoff": 300, "layout": "planes", "keep_assignment": True}
+    for m in range(256, 4097, 256):
+        ensemble = Ensemble(model, k, 12, m)
+        assert_same_results(run_all(ensemble, **common, lanes=1), run_all(ensemble, **common))
+
+
 def test_the_stream_version_names_these_runs():
     """If this fails the runs have changed, and STREAM_VERSION must rise with the new digest."""
     digest = hashlib.sha256()

@@ -86,6 +86,16 @@ def test_a_large_formula_is_walked_by_one_run_at_a_time():
     assert 12 * 4 * 10**6 < walker.memory(1, 1) == walker.memory(4, 4)
 
 
+@pytest.mark.parametrize(
+    ("m", "of_ensemble", "of_file"),
+    [(1280, "planes", "planes"), (1792, "watches", "planes"), (1796, "watches", "watches")],
+)
+def test_planes_serve_one_formula_up_to_a_larger_size(m, of_ensemble, of_file):
+    ensemble = Ensemble("sat", 3, m // 4, m)
+    assert Walker(ensemble, seed=0, cutoff=1).layout == of_ensemble
+    assert Walker(ensemble.formula(0, 0), seed=0, cutoff=1).layout == of_file
+
+
 def test_only_evenly_spread_formulas_are_watched():
     clauses = clauses_of(Ensemble("sat", 3, 2000, 8000).formula(0, 0))
     with_hub = [[2001, *clause[1:]] for clause in clauses[:800]] + clauses[800:]
