@@ -69,23 +69,20 @@ INLINE void planes_prefetch(const PlanesLane *lane, PlanesForm form) {
         PREFETCH(first + block);
 }
 
-INLINE void planes_flip(const PlanesLane *lane, PlanesForm form) {
-    const Block *gaining = planes_mask(lane->masks, form, lane->flipped);
-    const Block *losing = planes_mask(lane->masks, form, lane->flipped ^ 1);
-    Block *planes = lane->planes, *counts = lane->counts;
+/* The lane is a copy, or each store to its planes would have it read again. */
+INLINE void planes_flip(PlanesLane lane, PlanesForm form) {
     for (size_t block = 0; block < form.blocks; block++) {
-        Block down = gaining[block], changed = down, unsat;
-        if (!form.is_xor) changed |= losing[block];
-        planes_add(planes + block, form.blocks, form.depth, &changed, &down, &unsat);
-        count_bits(&unsat, counts + block * QUAD);
+        Block unsat;
+        planes_flip_block(lane.planes, lane.masks, form, lane.flipped, block, &unsat);
+        count_bits(&unsat, lane.counts + block * QUAD);
     }
 }
 
 INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, PlanesForm form) {
     uint32_t k = board->shape.k, quads = count_quads(count), budget = MAX_STEPS, steps = 0;
-    Block counts[MAX_QUADS][MAX_BLOCKS * QUAD], totals[MAX_QUADS][MAX_BLOCKS], none = {0};
+    Block counts[MAX_QUADS][MAX_BLOCKS * QUAD], totals[MAX_QUADS][MAX_BLOCKS];
     LaneWords energies, above_floors, words, inner_ranks, places;
-    Block literals_in_word = none + 64 * k;
+    Block literals_in_word = (Block){0} + 64 * k;
     PlanesLane own[MAX_LANES];
     Dice dice;
     dice_take(&dice, lanes, count);
@@ -95,7 +92,7 @@ INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, Plane
         own[i] = planes_lane(board, form, lane, &counts[i / QUAD][i % QUAD]);
         for (uint32_t block = 0; block < form.blocks; block++) {
             Block unsat;
-            planes_add(own[i].planes + block, form.blocks, form.depth, &none, &none, &unsat);
+            planes_unsat_block(own[i].planes, form, block, &unsat);
             count_bits(&unsat, own[i].counts + block * QUAD);
         }
         above_floors.of[i] = lane->floor + 1;
@@ -121,7 +118,7 @@ INLINE void planes_steps(Board *board, Lane *const *lanes, uint32_t count, Plane
             planes_choose(&own[i], form, k, words.of[i], (uint16_t)inner_ranks.of[i], places.of[i]);
             planes_prefetch(&own[i], form);
         }
-        for (uint32_t i = 0; i < count; i++) planes_flip(&own[i], form);
+        for (uint32_t i = 0; i < count; i++) planes_flip(own[i], form);
         if (board->keeps_values)
             for (uint32_t i = 0; i < count; i++) lanes[i]->values[own[i].flipped >> 1] ^= 1;
     }

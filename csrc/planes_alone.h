@@ -21,7 +21,7 @@ INLINE size_t find_part(const uint32_t *before, uint32_t parts, uint32_t *rank) 
 }
 
 INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
-    Block *planes = planes_of(board, form, lane), none = {0};
+    Block *planes = planes_of(board, form, lane);
     const Block *masks = lane->problem->index;
     const Literal *literals = lane->problem->formula->literals;
     union {
@@ -29,7 +29,7 @@ INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
         uint64_t words[MAX_BLOCKS][BLOCK_WORDS];
     } unsat;
     for (size_t block = 0; block < form.blocks; block++)
-        planes_add(planes + block, form.blocks, form.depth, &none, &none, unsat.blocks + block);
+        planes_unsat_block(planes, form, block, unsat.blocks + block);
     Stream stream = lane->stream;
     uint32_t k = board->shape.k, steps = 0, energy;
     for (;; steps++) {
@@ -53,14 +53,8 @@ INLINE void planes_alone(Board *board, Lane *lane, PlanesForm form) {
         size_t word = find_part(before_word[block], BLOCK_WORDS, &pick.rank);
         size_t bit = select_bit(unsat.words[block][word], pick.rank);
         size_t flipped = literals[((block * BLOCK_WORDS + word) * 64 + bit) * k + pick.position];
-        const Block *gaining = planes_mask(masks, form, flipped);
-        const Block *losing = planes_mask(masks, form, flipped ^ 1);
-        for (size_t block = 0; block < form.blocks; block++) {
-            Block down = gaining[block], changed = down;
-            if (!form.is_xor) changed |= losing[block];
-            planes_add(planes + block, form.blocks, form.depth, &changed, &down,
-                       unsat.blocks + block);
-        }
+        for (size_t i = 0; i < form.blocks; i++)
+            planes_flip_block(planes, masks, form, flipped, i, unsat.blocks + i);
         if (board->keeps_values) lane->values[flipped >> 1] ^= 1;
     }
     lane->stream = stream;

@@ -68,6 +68,20 @@ INLINE void planes_add(Block *planes, uint32_t stride, uint32_t depth, const Blo
     *unsatisfied = unsat;
 }
 
+/* Makes a literal true (XOR: flips its variable) in one block. Gives its unsatisfied clauses. */
+INLINE void planes_flip_block(Block *planes, const Block *masks, PlanesForm form, size_t literal,
+                              size_t block, Block *unsat) {
+    Block down = planes_mask(masks, form, literal)[block], changed = down;
+    if (!form.is_xor) changed |= planes_mask(masks, form, literal ^ 1)[block];
+    planes_add(planes + block, form.blocks, form.depth, &changed, &down, unsat);
+}
+
+INLINE void planes_unsat_block(const Block *planes, PlanesForm form, size_t block, Block *unsat) {
+    *unsat = planes[block];
+    for (size_t plane = 1; plane < form.depth; plane++)
+        *unsat &= planes[block + plane * form.blocks];
+}
+
 /* The planes with no true literal at all, or for XOR with every variable false. */
 static void planes_clear(Block *planes, PlanesForm form, const Formula *formula) {
     uint32_t m = formula->shape.m, k = formula->shape.k;
@@ -83,13 +97,13 @@ static void planes_clear(Block *planes, PlanesForm form, const Formula *formula)
 }
 
 INLINE void planes_load_form(Board *board, Lane *lane, PlanesForm form) {
-    Block *state = planes_of(board, form, lane), none = {0}, unsat, counts;
+    Block *state = planes_of(board, form, lane), unsat, counts;
     planes_clear(state, form, lane->problem->formula);
     lane->energy = 0;
-    for (uint32_t block = 0; block < form.blocks; block++, state++) {
+    for (uint32_t block = 0; block < form.blocks; block++) {
         Block planes[MAX_DEPTH];
         for (uint32_t plane = 0; plane < form.depth; plane++)
-            planes[plane] = state[plane * form.blocks];
+            planes[plane] = state[block + plane * form.blocks];
         for (uint32_t variable = 0; variable < board->shape.n; variable++) {
             uint64_t value = lane->values[variable];
             Block down = planes_mask(lane->problem->index, form, 2 * variable + !value)[block];
@@ -97,8 +111,8 @@ INLINE void planes_load_form(Board *board, Lane *lane, PlanesForm form) {
             planes_add(planes, 1, form.depth, &down, &down, &unsat);
         }
         for (uint32_t plane = 0; plane < form.depth; plane++)
-            state[plane * form.blocks] = planes[plane];
-        planes_add(planes, 1, form.depth, &none, &none, &unsat);
+            state[block + plane * form.blocks] = planes[plane];
+        planes_unsat_block(state, form, block, &unsat);
         count_bits(&unsat, &counts);
         lane->energy += (uint32_t)(counts[0] + counts[1] + counts[2] + counts[3]);
     }
