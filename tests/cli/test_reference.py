@@ -13,7 +13,7 @@ def test_the_page_is_up_to_date(page):
 @pytest.mark.parametrize("command", ["simulate", "plateau", "tres", "escape"])
 @pytest.mark.parametrize("table", ["runs", "summary", "fit"])
 def test_every_column_is_described(rwsat, command, table):
-    path = ROOT / "tests" / "fixtures" / "format-1" / f"{command}.parquet"
+    path = ROOT / "tests" / "fixtures" / "format-1" / "stream-1" / f"{command}.parquet"
     header = rwsat(f"analyze --table {table} --format csv", path, expect=0).out.splitlines()[0]
     page = PAGES["columns.md"]()
     assert [name for name in header.split(",") if f"`{name}`" not in page] == []

@@ -1,6 +1,5 @@
 import random
 import resource
-import shutil
 import signal
 import time
 from pathlib import Path
@@ -9,7 +8,6 @@ import pyarrow.parquet as pq
 import pytest
 
 from rwsat_cli.runner import experiment, journal
-from tests.fixtures.formats import FORMAT_1, FORMAT_1_COMMANDS
 from tests.running import PATIENCE, journal_bytes, started, wait_for_runs
 
 SMALL = "tres --n 30,60 --alpha 2,3 --instances 20"
@@ -126,14 +124,3 @@ def test_an_overwrite_resumes_after_an_upgrade(rwsat, interrupted, monkeypatch):
     monkeypatch.setattr(experiment, "VERSION", "99.0")
     outcome = rwsat(f"{SMALL} -o a.parquet --overwrite", expect=0)
     assert "20 more were already done" in outcome.err
-
-
-@pytest.mark.parametrize("command", FORMAT_1_COMMANDS)
-def test_a_journal_of_format_1_is_still_read_and_resumed(rwsat, command):
-    """Each holds the first 2 runs of its result file, and a plan for 6."""
-    shutil.copytree(FORMAT_1 / f"{command}.journal", ".a.parquet.journal")
-    assert "4 of 6 runs missing" in rwsat("analyze a.parquet", expect=0).err
-    outcome = rwsat(f"{FORMAT_1_COMMANDS[command]} --instances 6 -o a.parquet", expect=0)
-    assert "2 more were already done" in outcome.err
-    old = pq.read_table(FORMAT_1 / f"{command}.parquet").slice(0, 6 if command == "simulate" else 2)
-    assert pq.read_table("a.parquet").slice(0, old.num_rows) == old

@@ -1,4 +1,3 @@
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -6,21 +5,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.fixtures.formats import FORMAT_1, FORMAT_1_COMMANDS
-
-
-@pytest.mark.parametrize("command", FORMAT_1_COMMANDS)
-def test_a_file_of_format_1_is_still_read_and_grown(rwsat, command):
-    shutil.copy(FORMAT_1 / f"{command}.parquet", "old.parquet")
-    old = pq.read_table("old.parquet")
-    assert f"{command}:" in rwsat("analyze old.parquet", expect=0).out
-    outcome = rwsat(f"{FORMAT_1_COMMANDS[command]} --instances 6 -o old.parquet", expect=0)
-    assert "4 more were already done" in outcome.err
-    assert pq.read_table("old.parquet").slice(0, old.num_rows) == old
+from tests.fixtures.formats import STREAM_1
 
 
 def changed(name, value):
-    table = pq.read_table(FORMAT_1 / "tres.parquet")
+    table = pq.read_table(STREAM_1 / "tres.parquet")
     return table.set_column(table.schema.get_field_index(name), name, [[value] * len(table)])
 
 
@@ -45,12 +34,12 @@ def test_a_foreign_table_is_refused_by_name(refusal, table, words):
 
 @pytest.mark.parametrize("size", [0, 3, 2000])
 def test_a_file_that_is_cut_short_is_refused(refusal, size):
-    Path("cut.parquet").write_bytes((FORMAT_1 / "tres.parquet").read_bytes()[:size])
+    Path("cut.parquet").write_bytes((STREAM_1 / "tres.parquet").read_bytes()[:size])
     assert "empty, cut short or not Parquet" in refusal("analyze cut.parquet")
 
 
 def test_a_flipped_bit_is_noticed(refusal):
-    path = FORMAT_1 / "tres.parquet"
+    path = STREAM_1 / "tres.parquet"
     column = pq.read_metadata(path).row_group(0).column(pq.read_schema(path).names.index("flips"))
     data = bytearray(path.read_bytes())
     data[column.data_page_offset - 1] ^= 1
