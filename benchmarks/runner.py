@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwsat_cli.jobs import SweepJob, prepare
+from rwsat_cli.experiments.jobs import SweepJob, prepare
 
 MIXED_SWEEP = """
 command = "escape"
@@ -66,7 +66,7 @@ def bare_seconds(alpha: float, runs: int) -> float:
     """The CPU time of the same runs and satisfiability checks in a loop that keeps nothing."""
     job = prepare("tres", {"n": 50, "alpha": alpha}, None, print)
     assert isinstance(job, SweepJob)
-    experiment, [point] = job.sweep.experiment, job.sweep.points
+    experiment, [point] = job.experiment, job.sweep.points
     started = time.process_time()
     walker = experiment.walker(point)
     walker.feed(np.arange(runs), np.zeros(runs, np.int64))

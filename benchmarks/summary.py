@@ -1,24 +1,27 @@
 """Time and peak memory of a summary with its fits, against the number of rows.
 
 Run it as `python benchmarks/summary.py`. Each case gets a process of its own, so that the peak is
-its own. The rows are made in batches as they are read, and making them is not timed.
+its own. The rows are read from a file, and writing that is not timed.
 """
 
 import argparse
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from rwsat_cli.analysis import needed_columns, report
-from rwsat_cli.analysis.arrays import as_arrow, column_of
-from rwsat_cli.analysis.columns import INTEGER, point_columns
+from rwsat_cli.experiments.analysis.reports import Analysis
+from rwsat_cli.experiments.registry import experiment_of_rows, load_results
+from rwsat_cli.store.columns import FORMAT_VERSION
+from rwsat_cli.store.writing import write_parquet
 
 _BATCH_ROWS = 100_000
 
@@ -44,7 +47,7 @@ CASES = (
 
 def batches(case: Case, rows: int) -> Iterator[pa.Table]:
     rng = np.random.default_rng(0)
-    kinds = point_columns(case.command) | {"seed": INTEGER, "stream_version": INTEGER}
+    schema = experiment_of_rows(case.command).schema.arrow
     settings = {"command": case.command, "model": "sat", "rule": "walk", "method": "direct"}
     constants = settings | {
         "k": 3,
@@ -52,9 +55,9 @@ def batches(case: Case, rows: int) -> Iterator[pa.Table]:
         "t_min": 1.0,
         "t_max": 1e9,
         "seed": 0,
+        "format_version": FORMAT_VERSION,
         "stream_version": 1,
     }
-    constant = {name: column_of([constants.get(name)], kind)[0] for name, kind in kinds.items()}
     for start in range(0, rows, _BATCH_ROWS):
         row = np.arange(start, min(start + _BATCH_ROWS, rows))
         point, place = np.divmod(rows - 1 - row if case.reverse else row, rows // case.points)
@@ -69,28 +72,26 @@ def batches(case: Case, rows: int) -> Iterator[pa.Table]:
             "solved": everywhere,
             "satisfiable": everywhere,
         } | dict.fromkeys(["phi0", "phi0_mean", "phi0_std", "phi0_drift"], noise)
-        columns = {name: pa.repeat(value, len(row)) for name, value in constant.items()}
-        columns |= dict.fromkeys(["u", "log_p"], pa.nulls(len(row), pa.float64()))
-        columns |= {name: as_arrow(column) for name, column in values.items()}
-        names = needed_columns(case.command)
-        yield pa.Table.from_arrays([columns[name] for name in names], names)
+        columns = [
+            values[field.name]
+            if field.name in values
+            else pa.repeat(pa.scalar(constants.get(field.name), field.type), len(row))
+            for field in schema
+        ]
+        yield pa.table(columns, schema=schema)
 
 
-def measure(case: Case, rows: int) -> tuple[float, float]:
+def write(case: Case, rows: int, path: Path) -> None:
+    with path.open("wb") as file:
+        write_parquet(batches(case, rows), experiment_of_rows(case.command).schema.arrow, file)
+
+
+def measure(case: Case, rows: int, path: Path) -> tuple[float, float]:
     """Seconds of processor time, and the process's peak megabytes."""
-    making = 0.0
-
-    def timed() -> Iterator[pa.Table]:
-        nonlocal making
-        asked = time.process_time()
-        for batch in batches(case, rows):
-            making += time.process_time() - asked
-            yield batch
-            asked = time.process_time()
-
     start = time.process_time()
-    summary, _ = report(timed())
-    seconds = time.process_time() - start - making
+    analysis = Analysis(load_results([path]).runs[case.command])
+    summary, _ = analysis.summary, analysis.fit
+    seconds = time.process_time() - start
     if sum(summary.table["runs"].to_pylist()) != rows:
         raise RuntimeError(f"{case.name}: the summary lost rows")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -104,8 +105,11 @@ def main() -> None:
     print(f"{'case':32}{'rows':>12}{'seconds':>9}{'peak MB':>9}")
     for case in CASES:
         for rows in sizes:
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                seconds, megabytes = pool.submit(measure, case, rows).result()
+            pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
+            with pool, tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "rows.parquet")
+                pool.submit(write, case, rows, path).result()
+                seconds, megabytes = pool.submit(measure, case, rows, path).result()
             print(f"{case.name:32}{rows:12,}{seconds:9.2f}{megabytes:9.0f}", flush=True)
 
 

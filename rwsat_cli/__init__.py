@@ -7,7 +7,7 @@
 
 from typing import TYPE_CHECKING
 
-from rwsat_cli.errors import InputError, RunError
+from rwsat_cli.system.errors import InputError, RunError
 from rwsat_cli.version import VERSION
 
 if TYPE_CHECKING:

@@ -3,21 +3,19 @@
 import logging
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
 
-from rwsat_cli import analysis
-from rwsat_cli.errors import InputError
 from rwsat_cli.experiments import EXPERIMENTS
-from rwsat_cli.experiments.registry import experiment_named
-from rwsat_cli.jobs import SweepJob, prepare
-from rwsat_cli.results import load_results
-from rwsat_cli.runner.experiment import Experiment
+from rwsat_cli.experiments.analysis.reports import Analysis, Report
+from rwsat_cli.experiments.jobs import SweepJob, prepare
+from rwsat_cli.experiments.registry import experiment_named, load_results, rows_in
 from rwsat_cli.settings.config import read_config
+from rwsat_cli.system.errors import InputError
 
 PathLike = str | os.PathLike[str]
 Frame: TypeAlias = pd.DataFrame | pa.Table
@@ -57,8 +55,8 @@ def run(
             raise InputError("dry_run prints a plan and gives no rows; use it on the command line")
         if not isinstance(job, SweepJob):
             return _frame(job.run())
-        with job.run(_logger.warning, lambda progress: None) as (rows, _):
-            return _frame(rows.table())
+        with job.run(_logger.warning, lambda progress: None) as (written, _):
+            return _frame(written.table(job.experiment.schema))
 
 
 def _names_experiment(word: str) -> bool:
@@ -68,28 +66,30 @@ def _names_experiment(word: str) -> bool:
 
 def summarize(runs: Runs) -> pd.DataFrame:
     """One row per grid point, from one experiment's rows or its result files."""
-    return _analyzed(analysis.summarize, runs)
+    analysis, notes = _analyzed(runs)
+    return _noted(analysis.summary, notes)
 
 
 def fit(runs: Runs) -> pd.DataFrame:
     """Every fit that one experiment's rows or result files support."""
-    return _analyzed(analysis.fit, runs)
+    analysis, notes = _analyzed(runs)
+    return _noted(analysis.fit, notes)
 
 
-def _analyzed(analyze: Callable[[Iterable[pa.Table]], analysis.Report], runs: Runs) -> pd.DataFrame:
-    notes: list[str] = []
+def _analyzed(runs: Runs) -> tuple[Analysis, list[str]]:
     given: list[Any] = [runs] if isinstance(runs, Frame | str | os.PathLike) else list(runs)
     if given and all(isinstance(each, Frame) for each in given):
-        report = analyze(map(_table, given))
-    elif not all(isinstance(each, str | os.PathLike) for each in given):
+        return Analysis(rows_in(map(_table, given))), []
+    if not all(isinstance(each, str | os.PathLike) for each in given):
         raise InputError("give the runs as pandas or Arrow tables, or else as result files' paths")
-    else:
-        results = load_results([Path(path) for path in given])
-        if len(results.runs) != 1:
-            held = " and ".join(results.runs) or "no experiment"
-            raise InputError(f"the files hold runs of {held}; give those of one experiment")
-        [(command, rows)] = results.runs.items()
-        report, notes = analyze(rows.tables(analysis.needed_columns(command))), results.notes
+    results = load_results([Path(path) for path in given])
+    if len(results.runs) != 1:
+        held = " and ".join(results.runs) or "no experiment"
+        raise InputError(f"the files hold runs of {held}; give those of one experiment")
+    return Analysis(*results.runs.values()), results.notes
+
+
+def _noted(report: Report, notes: list[str]) -> pd.DataFrame:
     frame = _frame(report.table)
     frame.attrs["notes"] = [*notes, *report.notes]
     for note in frame.attrs["notes"]:
@@ -102,12 +102,7 @@ def _table(rows: Frame) -> pa.Table:
     if not isinstance(rows, pd.DataFrame):
         return rows
     rows = rows.reset_index([name for name in rows.index.names if name and name not in rows])
-    ours = {
-        name
-        for experiment in map(experiment_named, EXPERIMENTS)
-        if isinstance(experiment, Experiment)
-        for name in experiment.layout.schema.names
-    }
+    ours = {column for name in EXPERIMENTS for column in experiment_named(name).schema.by_name}
     return pa.Table.from_pandas(rows[[name for name in rows if name in ours]], preserve_index=False)
 
 

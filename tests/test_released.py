@@ -115,3 +115,11 @@ def test_a_journal_of_an_older_stream_version_is_resumed(rwsat, command):
     assert "2 more were already done" in outcome.err
     old = pq.read_table(STREAM_1 / f"{command}.parquet").slice(0, 6 if command == "simulate" else 2)
     assert_holds(pq.read_table("a.parquet").slice(0, old.num_rows), old)
+
+
+def test_a_run_of_two_stream_versions_stays_twice_and_counts_once(rwsat):
+    shutil.copy(STREAM_1 / "tres.parquet", "old.parquet")
+    rwsat(f"{STREAM_1_COMMANDS['tres']} --instances 5 -o new.parquet", expect=0)
+    rwsat("analyze old.parquet new.parquet --table runs -o both.parquet", expect=0)
+    assert pq.read_metadata("both.parquet").num_rows == 9
+    assert rwsat("analyze both.parquet", expect=0).out == rwsat("analyze new.parquet").out

@@ -8,30 +8,28 @@ from typing import Annotated
 
 import pyarrow as pa
 
-from rwsat_cli import analysis
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.screen import counted, inform, notify, say, show_notes
 from rwsat_cli.cli.summary import show_fit, show_summary
 from rwsat_cli.cli.tabulate import show_records
-from rwsat_cli.errors import InputError
-from rwsat_cli.results import Results, load_results
-from rwsat_cli.runner.journal import refuse_unfinished
+from rwsat_cli.experiments.analysis.reports import Analysis
+from rwsat_cli.experiments.registry import load_results
 from rwsat_cli.settings.declarations import JOB, Setting, Settings
 from rwsat_cli.settings.kinds import Choice, Location, Switch
 from rwsat_cli.settings.resolve import resolve
-from rwsat_cli.streams import STANDARD_STREAM, check_output, is_stream, opened_output
-from rwsat_cli.tables.reading import ForeignFile, ResultFile
-from rwsat_cli.tables.rows import Rows
-from rwsat_cli.tables.writing import write_csv, write_parquet
+from rwsat_cli.store.lock import locked
+from rwsat_cli.store.protection import protect_runs
+from rwsat_cli.store.results import Results
+from rwsat_cli.store.writing import write_csv, write_parquet
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import STANDARD_STREAM, check_output, is_stream, opened_output
 
 _SHOWN_ROWS = 50
 _OTHER_FORMATS = {
     *(".tsv", ".txt", ".dat", ".json", ".xlsx", ".h5", ".npz", ".feather"),
     *(".gz", ".bz2", ".xz", ".zip", ".png", ".pdf", ".svg", ".toml", ".cnf"),
 }
-_NO_FIT = (
-    "These runs support no fit; that takes plateau, tres or escape at several sizes or ratios."
-)
+_NO_FIT = "These runs support no fit; a fit takes several sizes or ratios of random formulas."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,19 +83,14 @@ def analyze(operands: Sequence[str], flags: Flags) -> None:
 
     kind = settings.table or ("summary" if results.runs else "runs")
     schema, tables = _table(results, kind)
-    if not settings.overwrite:
-        keeps_runs = kind == "runs" and not is_csv and bool(results.runs)
-        if not keeps_runs:
-            refuse_unfinished(output)
-        _protect_runs(output, results if keeps_runs else Results())
-    with opened_output(output) as file:
-        count = (write_csv if is_csv else write_parquet)(tables, schema, file)
+    with locked(output):
+        if not settings.overwrite:
+            kept = results.runs.values() if kind == "runs" and not is_csv else ()
+            protect_runs(output, next(iter(kept), None))
+        with opened_output(output) as file:
+            count = (write_csv if is_csv else write_parquet)(tables, schema, file)
     if not is_stream(output):
         inform(f"Output: {output} ({counted(count, 'row')})")
-
-
-def _reports(rows: Rows) -> tuple[analysis.Report, analysis.Report]:
-    return analysis.report(rows.tables(analysis.needed_columns(rows.layout.command)))
 
 
 def _show(results: Results, kind: str | None) -> None:
@@ -107,14 +100,14 @@ def _show(results: Results, kind: str | None) -> None:
         if number:
             say("", sys.stdout)
         if kind == "runs":
-            _show_head(command, rows.merged())
+            _show_head(command, rows.tables())
             continue
-        summary, fit = _reports(rows)
+        analysis = Analysis(rows)
         if kind != "fit":
-            show_summary(summary, sys.stdout, whole=kind == "summary")
+            show_summary(analysis, sys.stdout, whole=kind == "summary")
         if kind != "summary":
-            show_fit(fit, sys.stdout, whole=kind == "fit")
-        if kind == "fit" and not fit.table.num_rows and not fit.notes:
+            show_fit(analysis.fit, sys.stdout, whole=kind == "fit")
+        if kind == "fit" and not analysis.fit.table.num_rows and not analysis.fit.notes:
             show_notes([_NO_FIT], sys.stdout)
     if kind in (None, "runs"):
         for command, tables in results.tables.items():
@@ -151,35 +144,17 @@ def _table(results: Results, kind: str) -> tuple[pa.Schema, Iterable[pa.Table]]:
         )
     if kind == "runs" and results.runs:
         rows = results.runs[commands[0]]
-        return rows.layout.schema, rows.merged()
+        return rows.schema.arrow, rows.tables()
     if kind == "runs":
         table = pa.concat_tables(results.tables[commands[0]], promote_options="permissive")
         return table.schema, [table]
 
-    reports = [_reports(rows)[kind == "fit"] for rows in results.runs.values()]
+    reports = [getattr(Analysis(rows), kind) for rows in results.runs.values()]
     notes = [note for report in reports for note in report.notes]
     table = pa.concat_tables(report.table for report in reports)
     for note in notes or ([] if table.num_rows else [_NO_FIT]):
         notify(note)
     return table.schema, [table]
-
-
-def _protect_runs(output: Path, written: Results) -> None:
-    """Refuse to replace a file of runs, unless all of them are among those to be written."""
-    try:
-        if is_stream(output) or not output.exists() or "run" not in ResultFile(output).columns:
-            return
-    except ForeignFile:
-        return
-    except InputError as error:
-        raise InputError(f"{error}; choose another output, or give --overwrite") from None
-    for command, old in load_results([output]).runs.items():
-        new = written.runs.get(command, Rows(old.layout))
-        if Rows(old.layout, new.loaders + old.loaders).count() > new.count():
-            raise InputError(
-                f"{output} holds runs that would be lost; choose another output, "
-                "or give --overwrite"
-            )
 
 
 COMMAND = Command(

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from rwsat_cli.cli.command import Command, as_app
-from rwsat_cli.errors import InputError
 from rwsat_cli.experiments import EXPERIMENTS
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.imports import spare_pandas
 from rwsat_cli.version import VERSION
 
 TOOLS = {
@@ -32,23 +33,25 @@ def command_named(name: str) -> Command:
 
 def dispatch(arguments: Sequence[str]) -> int:
     first, *rest = arguments or ["--help"]
-    if first in EXPERIMENTS or first in TOOLS:
-        program, app = f"rwsat {first}", as_app(first, command_named(first))
+    command = command_named(first) if first in EXPERIMENTS or first in TOOLS else None
+    if command:
+        program, app = f"rwsat {first}", as_app(first, command)
     else:
         program, app, rest = "rwsat", _overview(), [first, *rest]
-    command = typer.main.get_command(app)
-    command.context_settings["help_option_names"] = ["-h", "--help"]
-    if option := command.get_help_option(
-        command.context_class(command, **command.context_settings)
-    ):
+    parser = typer.main.get_command(app)
+    parser.context_settings["help_option_names"] = ["-h", "--help"]
+    if option := parser.get_help_option(parser.context_class(parser, **parser.context_settings)):
         option.metavar = " "  # or the help shows it as taking a <bool>
     try:
-        with command.make_context(program, rest) as context:
-            return int(command.invoke(context) or 0)
+        with parser.make_context(program, rest) as context:
+            if not command:
+                return int(parser.invoke(context) or 0)
     except typer.Exit as done:
         return done.exit_code
     except typer.TyperException as error:
         raise InputError(f"{error.format_message().rstrip('.')} (see {program} --help)") from None
+    spare_pandas()
+    return command.call(first, context.args, context.params)
 
 
 def _overview() -> typer.Typer:
@@ -70,7 +73,7 @@ def _misplaced() -> None:
 def _show_version(asked: bool) -> None:
     if asked:
         from rwsat_cli._kernel import STREAM_VERSION
-        from rwsat_cli.machine import simd_variant
+        from rwsat_cli.system.processor import simd_variant
 
         print(f"rwsat {VERSION} (kernel: {simd_variant()}, stream version {STREAM_VERSION})")
         raise typer.Exit

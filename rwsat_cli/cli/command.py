@@ -2,15 +2,16 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from typing import Any, NamedTuple
 
 import typer
 from typer.core import TyperCommand
 
-from rwsat_cli.errors import InputError
 from rwsat_cli.settings.declarations import Settings, by_group, declared, default_text, flag_of
 from rwsat_cli.settings.kinds import Axis, Locations, Switch
+from rwsat_cli.settings.parameters import NamedAxes
+from rwsat_cli.system.errors import InputError
 
 Flags = dict[str, object]
 """The flags that were given, unchecked, by their settings' names."""
@@ -31,6 +32,16 @@ class Command:
     action: Callable[[Sequence[str], Flags], int | None]
     """It may return an exit code."""
 
+    def call(self, name: str, operands: Sequence[str], flags: Flags) -> int:
+        if operands and self.operands is None:
+            raise InputError(
+                f"{name} takes only flags, not {operands[0]!r}; see rwsat {name} --help"
+            )
+        if not operands and self.operands and self.operands.required:
+            raise InputError(f"{name} needs {self.operands.metavar}, as in: {self.example}")
+        given = {key: value for key, value in flags.items() if value not in (None, False)}
+        return self.action(operands, given) or 0
+
 
 class _TextCommand(TyperCommand):
     """Passes the flags on as text, so that a flag and a TOML key are checked by the same code.
@@ -48,22 +59,8 @@ class _TextCommand(TyperCommand):
 
 
 def as_app(name: str, command: Command) -> typer.Typer:
-    def invoke(context: typer.Context, **flags: object) -> int | None:
-        operands = context.args
-        if operands and command.operands is None:
-            raise InputError(
-                f"{name} takes only flags, not {operands[0]!r}; see rwsat {name} --help"
-            )
-        if not operands and command.operands and command.operands.required:
-            raise InputError(f"{name} needs {command.operands.metavar}, as in: {command.example}")
-        return command.action(
-            operands, {key: flags[key] for key in flags if flags[key] not in (None, False)}
-        )
-
-    parameters = [inspect.signature(invoke).parameters["context"]]
-    parameters += [_flag(command.settings, key) for key in by_group(command.settings)]
-    invoke.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    """Typer reads the flags off a callable's signature, and a dataclass has one for any fields."""
+    fields = [(key, *_flag(command.settings, key)) for key in by_group(command.settings)]
     usage, description = "[OPTIONS]", inspect.cleandoc(command.description)
     if command.operands:
         usage += f" {command.operands.metavar}"
@@ -75,11 +72,12 @@ def as_app(name: str, command: Command) -> typer.Typer:
         help=description,
         options_metavar=usage,
         epilog=f"Example: {command.example}",
-    )(invoke)
+    )(make_dataclass("Flags", fields))
     return app
 
 
-def _flag(settings: type[Settings], name: str) -> inspect.Parameter:
+def _flag(settings: type[Settings], name: str) -> tuple[Any, Any]:
+    """Its type and its declaration."""
     setting = declared(settings)[name]
     is_switch = isinstance(setting.kind, Switch)
     words = getattr(getattr(setting.kind, "item", setting.kind), "words", ())
@@ -94,7 +92,5 @@ def _flag(settings: type[Settings], name: str) -> inspect.Parameter:
         show_default=False,
         rich_help_panel=setting.group,
     )
-    is_repeatable = isinstance(setting.kind, Axis | Locations)
-    annotation = bool if is_switch else list[str] | None if is_repeatable else str | None
-    kind = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(name, kind, default=option, annotation=annotation)
+    is_repeatable = isinstance(setting.kind, Axis | Locations | NamedAxes)
+    return bool if is_switch else list[str] | None if is_repeatable else str | None, option

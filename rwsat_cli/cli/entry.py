@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from rwsat_cli.cli.screen import complain
-from rwsat_cli.errors import InputError, RunError
+from rwsat_cli.system.errors import InputError, RunError
 
 FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -9,20 +9,21 @@ from importlib import import_module
 from pathlib import Path
 from typing import TextIO
 
-from rwsat_cli.analysis import needed_columns, report
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.progress import Meter, speed_text
 from rwsat_cli.cli.screen import counted, duration_text, inform, notify, say
 from rwsat_cli.cli.summary import show_fit, show_summary
 from rwsat_cli.cli.tabulate import cell_text, show_columns, split_constants
-from rwsat_cli.errors import InputError
+from rwsat_cli.experiments.analysis.reports import Analysis
+from rwsat_cli.experiments.jobs import SweepJob, TableJob, prepare
 from rwsat_cli.experiments.registry import experiment_named
-from rwsat_cli.jobs import SweepJob, TableJob, prepare
-from rwsat_cli.machine import size_text, usable_memory
 from rwsat_cli.runner.backlog import Progress
 from rwsat_cli.runner.capacity import fit_in_memory
 from rwsat_cli.settings.config import read_config
-from rwsat_cli.streams import is_standard_output, is_stream
+from rwsat_cli.store.schema import PLACE
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import is_standard_output, is_stream
+from rwsat_cli.system.limits import size_text, usable_memory
 
 _MOST_PLANNED_POINTS = 1000
 
@@ -78,10 +79,9 @@ def _run_sweep(job: SweepJob, stream: TextIO) -> None:
     with ExitStack() as stack:
         with Meter(job.command, job.settings.quiet) as meter:
             file, progress = stack.enter_context(job.run(notify, partial(_watch, meter)))
-        rows = file.rows(job.sweep.experiment.layout)
-        summary, fit = report(rows.tables(needed_columns(job.command)))
-    show_summary(summary, stream)
-    show_fit(fit, stream)
+        analysis = Analysis(file.rows(job.experiment.schema))
+    show_summary(analysis, stream)
+    show_fit(analysis.fit, stream)
     if not job.settings.quiet:
         inform(_effort(progress, sum(share.size for share in job.sweep.shares)))
         inform(_whereabouts(job, file.row_count))
@@ -113,10 +113,10 @@ def _show_plan(job: SweepJob | TableJob, stream: TextIO) -> None:
         say(f"{job.command}: the settings are sound. Output: {job.output}", stream)
         return
     survey = job.sweep.survey(None if is_stream(job.output) else job.output)
-    layout = job.sweep.experiment.layout
     shown = [work.missing for work in survey.works[:_MOST_PLANNED_POINTS]]
-    points = [layout.named(missing.share.label) for missing in shown]
-    names = ["source", "model", "k", "n", "alpha", "rule", "rule_param", *layout.setting_names]
+    points = [missing.share.label for missing in shown]
+    names = ["source", *(column.name for column in PLACE + job.experiment.schema.settings)]
+    names = [name for name in names if name not in ("m", "source_hash")]
     same, differing = split_constants(points, names)
     columns = {name: [cell_text(point[name], 12) for point in points] for name in differing}
     columns["runs"] = [f"{missing.share.size:,}" for missing in shown]
@@ -130,7 +130,7 @@ def _show_plan(job: SweepJob | TableJob, stream: TextIO) -> None:
         f"{survey.runs - survey.missing_runs:,} done, {survey.missing_runs:,} to do.",
         stream,
     )
-    capacity = survey.capacity or fit_in_memory(job.sweep.experiment, survey.works, 1, sys.maxsize)
+    capacity = survey.capacity or fit_in_memory(job.experiment, survey.works, 1, sys.maxsize)
     workers = counted(capacity.workers, "worker")
     where = f"with {workers}, of {size_text(usable_memory())}" if survey.capacity else "a worker"
     say(f"Memory: about {size_text(capacity.memory)} {where}. Output: {job.output}", stream)

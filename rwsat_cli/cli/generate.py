@@ -8,29 +8,32 @@ from pathlib import Path
 from typing import Annotated
 
 from rwsat_cli.cli.command import Command, Flags
-from rwsat_cli.errors import InputError
 from rwsat_cli.formulas.dimacs import write_dimacs
+from rwsat_cli.formulas.ensembles import ENSEMBLES
+from rwsat_cli.formulas.settings import MAX_N, MODEL
 from rwsat_cli.formulas.sources import random_source
-from rwsat_cli.machine import interruptibly, require_memory
-from rwsat_cli.settings.declarations import (
-    FORMULAS,
-    JOB,
-    MAX_N,
-    MAX_SEED,
-    MODELS,
-    Setting,
-    Settings,
-)
-from rwsat_cli.settings.kinds import Choice, Integer, Location, Real
+from rwsat_cli.settings.common import MAX_SEED
+from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
+from rwsat_cli.settings.kinds import Integer, Location, Real
+from rwsat_cli.settings.parameters import Owner, ParameterSettings
 from rwsat_cli.settings.resolve import resolve
-from rwsat_cli.streams import STANDARD_STREAM, check_output, is_stream, opened_input, opened_output
+from rwsat_cli.store.lock import written
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import (
+    STANDARD_STREAM,
+    check_output,
+    is_stream,
+    opened_input,
+)
+from rwsat_cli.system.interrupts import interruptibly
+from rwsat_cli.system.limits import require_memory
 
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class GenerateSettings(Settings):
-    model: Annotated[str, Setting(Choice(MODELS), "Random K-SAT or K-XORSAT.", FORMULAS)] = "sat"
+class GenerateSettings(ParameterSettings):
+    model: Annotated[str, Setting(MODEL, "The ensemble of random formulas.", FORMULAS)] = "sat"
     k: Annotated[int, Setting(Integer(1), "Variables per clause.", FORMULAS)] = 3
     n: Annotated[int | None, Setting(Integer(1, MAX_N), "Variables.", FORMULAS)] = None
     alpha: Annotated[
@@ -48,12 +51,19 @@ class GenerateSettings(Settings):
         ),
     ] = STANDARD_STREAM
 
+    def owners(self) -> list[Owner]:
+        return [ENSEMBLES[self.model]]
+
 
 def generate(operands: Sequence[str], flags: Flags) -> None:
     [settings] = resolve(GenerateSettings, flags)
     if settings.n is None or settings.alpha is None:
         raise InputError("generate needs the formula's size, as in --n 1e4 --alpha 4.2")
-    source = random_source(settings.model, settings.k, settings.n, settings.alpha)
+    ensemble = ENSEMBLES[settings.model]
+    if settings.params_count(ensemble) > 1:
+        raise InputError("generate writes one formula; give each parameter one value")
+    [params] = settings.params_grid(ensemble, settings.k)
+    source = random_source(settings.model, settings.k, settings.n, settings.alpha, params)
     if settings.output.suffix in (".parquet", ".toml"):
         raise InputError(f"generate writes DIMACS, not {settings.output}; give a .cnf name")
     check_output(settings.output, binary=False)
@@ -67,9 +77,9 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
     recipe = (
         f"rwsat generate --model {settings.model} --k {settings.k} --n {settings.n} "
         f"--alpha {settings.alpha!r} --seed {settings.seed} --instance {settings.instance}"
-    )
+    ) + (f" --param {source.params_text}" if params else "")
     with ExitStack() as stack:
-        file = stack.enter_context(opened_output(settings.output))
+        file = stack.enter_context(written(settings.output))
         if compressor := _COMPRESSORS.get(settings.output.suffix):
             file = stack.enter_context(import_module(compressor).open(file, "wb"))
         write_dimacs(formula, recipe, file)

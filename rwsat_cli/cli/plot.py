@@ -9,13 +9,19 @@ import pyarrow as pa
 
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.screen import inform, notify
-from rwsat_cli.errors import InputError
-from rwsat_cli.plots.catalogue import FORMATS, KINDS
-from rwsat_cli.results import Results, load_results
+from rwsat_cli.experiments import EXPERIMENTS
+from rwsat_cli.experiments.registry import experiment_named, load_results
 from rwsat_cli.settings.declarations import JOB, Setting, Settings
 from rwsat_cli.settings.kinds import Choice, Location
 from rwsat_cli.settings.resolve import resolve
-from rwsat_cli.streams import check_output, opened_output
+from rwsat_cli.store.lock import written
+from rwsat_cli.store.results import Results
+from rwsat_cli.store.rows import Rows
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import check_output
+
+_FORMATS = ("png", "pdf", "svg")
+_KINDS = {kind: None for name in EXPERIMENTS for kind in experiment_named(name).figures}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +33,7 @@ class PlotSettings(Settings):
     kind: Annotated[
         str | None,
         Setting(
-            Choice(tuple(KINDS)), "What to draw.", JOB, shown_default="the one that fits the data"
+            Choice(tuple(_KINDS)), "What to draw.", JOB, shown_default="the one that fits the data"
         ),
     ] = None
 
@@ -38,40 +44,42 @@ def plot(operands: Sequence[str], flags: Flags) -> None:
     if output is None:
         raise InputError("name the figure with -o, as in -o figure.png")
     file_format = output.suffix.lower().removeprefix(".")
-    if file_format not in FORMATS:
+    if file_format not in _FORMATS:
         raise InputError(f"{output}: a figure's name must end in .png, .pdf or .svg")
     check_output(output, binary=True)
     loaded = load_results([Path(operand) for operand in operands])
     for note in loaded.notes:
         notify(note)
-    command = _command_to_draw(loaded, settings.kind)
+    runs = _runs_to_draw(loaded, settings.kind)
 
-    from rwsat_cli.plots.figures import draw, encoded, fitting_kind
-    from rwsat_cli.plots.source import Source
+    from rwsat_cli.experiments.plotted import Plotted
+    from rwsat_cli.plots.style import encoded
 
     tables = loaded.tables.get("theory")
     theory = pa.concat_tables(tables, promote_options="permissive") if tables else None
-    source = Source(command, loaded.runs[command].tables if command else lambda _: (), theory)
-    kind = settings.kind or fitting_kind(source)
-    content = encoded(draw(source, kind), file_format)
-    with opened_output(output) as file:
+    data = Plotted(runs, theory)
+    kind = settings.kind or data.fitting_kind()
+    content = encoded(data.draw(kind), file_format)
+    with written(output) as file:
         file.write(content)
     inform(f"Output: {output} ({kind})")
 
 
-def _command_to_draw(loaded: Results, kind: str | None) -> str | None:
-    """The experiment whose runs are drawn; None for theory alone."""
+def _runs_to_draw(loaded: Results, kind: str | None) -> Rows | None:
+    """None for theory alone."""
     commands = list(loaded.runs)
     if not commands and not loaded.tables.get("theory"):
         raise InputError("the files hold no rows to draw")
     if len(commands) < 2:
-        return next(iter(commands), None)
+        return next(iter(loaded.runs.values()), None)
     if kind is None:
         raise InputError(
             f"the files hold runs of {' and '.join(commands)}; "
             "give those of one command, or choose with --kind"
         )
-    return next((name for name in KINDS[kind].commands if name in commands), commands[0])
+    # A kind that several can draw goes to its namesake, or else to the first.
+    able = (name for name in EXPERIMENTS if kind in experiment_named(name).figures)
+    return loaded.runs[next(name for name in (kind, *able, *commands) if name in commands)]
 
 
 COMMAND = Command(

@@ -7,12 +7,13 @@ from pathlib import Path
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.experiment import carry_out
 from rwsat_cli.cli.screen import BOLD, notify, say
-from rwsat_cli.errors import InputError
-from rwsat_cli.jobs import SweepJob, TableJob, chosen_experiment, prepare
+from rwsat_cli.experiments.jobs import SweepJob, TableJob, chosen_experiment, prepare
+from rwsat_cli.runner.settings import ExecutionSettings
 from rwsat_cli.settings.config import read_config
-from rwsat_cli.settings.declarations import ExecutionSettings, declared
+from rwsat_cli.settings.declarations import declared
 from rwsat_cli.settings.resolve import resolve
-from rwsat_cli.streams import is_standard_output
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import is_standard_output
 
 
 def run(operands: Sequence[str], flags: Flags) -> None:

@@ -11,7 +11,6 @@ from rwsat_cli._kernel import Formula
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.progress import Meter
 from rwsat_cli.cli.screen import counted, notify, say
-from rwsat_cli.errors import InputError
 from rwsat_cli.experiments.solve import (
     Assignment,
     Attempt,
@@ -20,8 +19,9 @@ from rwsat_cli.experiments.solve import (
     log_schoening_successes,
 )
 from rwsat_cli.formulas.dimacs import empty_clause_message, read_formula
-from rwsat_cli.machine import simd_variant
 from rwsat_cli.settings.resolve import resolve
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.processor import simd_variant
 
 SATISFIABLE, UNSATISFIABLE, UNKNOWN = 10, 20, 0
 _LITERALS_PER_LINE = 10
@@ -32,6 +32,8 @@ def solve(operands: Sequence[str], flags: Flags) -> int:
     if len(operands) > 1:
         raise InputError("solve takes one file; for times on many, use `rwsat tres --cnf`")
     simd_variant()
+    for note in settings.notes():
+        notify(note)
     path = Path(operands[0])
     formula = read_formula(path, settings.relaxed, notify)
     _comment(f"{counted(formula.n, 'variable')}, {counted(formula.m, 'clause')}")
@@ -62,7 +64,7 @@ def _comment(text: str) -> None:
 
 
 def _describe(formula: Formula, settings: SolveSettings, attempt: Attempt) -> None:
-    rule = attempt.rule + ("" if attempt.rule_param is None else f" {attempt.rule_param:g}")
+    rule = " ".join([attempt.rule, *(f"{value:g}" for value in attempt.params)])
     outcome = "no solution" if attempt.assignment is None else "a checked solution"
     _comment(f"{rule}: {outcome} after {attempt.flips} flips")
     log_successes = log_schoening_successes(formula, settings, attempt)

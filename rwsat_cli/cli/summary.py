@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from typing import TextIO
 
-from rwsat_cli.analysis import Report
 from rwsat_cli.cli.screen import say, show_notes
 from rwsat_cli.cli.tabulate import (
     MISSING,
@@ -15,43 +14,40 @@ from rwsat_cli.cli.tabulate import (
     split_constants,
     with_error,
 )
+from rwsat_cli.experiments.analysis.entry import Statistic
+from rwsat_cli.experiments.analysis.fits import PROCESS
+from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis, Report
+from rwsat_cli.settings.parameters import params_in
 
 _MOST_POINTS, _MOST_TIMES = 200, 11
-_PREDICTED = {"tres": "tres", "plateau": "plateau", "escape": "zeta"}
-_ERRORS = {
-    "phi0": "phi0_se",
-    "t_mean": "t_se",
-    "t_median": "t_median_se",
-    "log_t_mean": "log_t_se",
-    "log_p": "log_p_se",
-    "value": "se",
-}
-_HEADINGS = {"solved_fraction": "solved", "unsat_fraction": "unsat", "chi2_dof": "chi2/dof"}
-_UNSHOWN = {"command", "m", "source_hash", "types", "samples", "t_mean_min", *_ERRORS.values()}
+_UNSHOWN = ("command", "m", "source_hash")
 
 
-def show_summary(summary: Report, stream: TextIO, *, whole: bool = False) -> None:
+def show_summary(analysis: Analysis, stream: TextIO, *, whole: bool = False) -> None:
+    experiment, summary = analysis.experiment, analysis.summary
     table, notes = summary.table, list(summary.notes)
     if table.num_rows:
-        names = table.schema.names
-        point = names[: names.index("runs") + 1]
-        measured = [name for name in names[len(point) :] if name not in _UNSHOWN]
-        records = table.to_pylist() if whole else _excerpt(summary, point[:-2])
+        point = [column.name for column in experiment.schema.point_columns]
+        records = table.to_pylist() if whole else _excerpt(summary, point)
         if len(records) < table.num_rows:
             notes.append(
                 f"These are {len(records):,} of {table.num_rows:,} rows; "
                 "`rwsat analyze FILE --table summary` shows all."
             )
-        command = records[0]["command"]
-        same, differing = split_constants(records, [name for name in point if name not in _UNSHOWN])
+        unshown: set[str | None] = {*_UNSHOWN, *experiment.unshown}
+        unshown.update(*((one.error, one.at_least) for one in experiment.statistics))
+        names = [*point, *(column.name for column in COUNTS)]
+        same, differing = split_constants(records, [name for name in names if name not in unshown])
         if len({row["source"] for row in records}) < len({row["source_hash"] for row in records}):
             differing.append("source_hash")
-        if command == "tres":
-            measured.remove("log_t_mean")
-        if not any(row.get("unsat_fraction") for row in records):
-            measured = [name for name in measured if name != "unsat_fraction"]
-        columns = _columns(records, differing, measured)
-        if quantity := _PREDICTED.get(command):
+        columns = _setting_columns(records, differing)
+        for one in experiment.statistics:
+            is_worth_showing = one.is_shown_if_zero or any(row[one.name] for row in records)
+            if one.name not in unshown and is_worth_showing:
+                heading = one.name.removesuffix("_fraction")
+                columns[heading] = [_statistic(row, one) for row in records]
+        command = experiment.schema.command
+        if quantity := experiment.predicted:
             heading = "theory" if quantity == command else f"{quantity} in theory"
             columns[heading] = [_prediction(quantity, row) for row in records]
         show_columns(f"{command}: {same}", columns, stream)
@@ -64,11 +60,13 @@ def show_fit(fit: Report, stream: TextIO, *, whole: bool = False) -> None:
     if len(records) < fit.table.num_rows:
         notes.append("There are more fits; `rwsat analyze FILE --table fit` shows all.")
     if records:
-        process = ["model", "k", "alpha", "rule", "rule_param", "restart", "t_max"]
+        process = [*PROCESS, "t_max"]
+        process.insert(process.index("rule"), "alpha")
         same, differing = split_constants(records, process)
-        columns = _columns(
-            records, ["quantity", "method", *differing], ["value", "chi2_dof", "points"]
-        )
+        columns = _setting_columns(records, ["quantity", "method", *differing])
+        columns["value"] = [with_error(row["value"], row["se"]) for row in records]
+        columns["chi2/dof"] = [cell_text(row["chi2_dof"], 3) for row in records]
+        columns["points"] = [cell_text(row["points"]) for row in records]
         columns["theory"] = [_prediction(row["quantity"], row) for row in records]
         say("", stream)
         show_columns(f"fit: {same}", columns, stream)
@@ -90,12 +88,8 @@ def _excerpt(summary: Report, point: Sequence[str]) -> list[Record]:
     return records
 
 
-def _columns(
-    records: Sequence[Record], settings: Sequence[str], measured: Sequence[str]
-) -> dict[str, list[str]]:
-    return {name: [_setting(row, name) for row in records] for name in settings} | {
-        _HEADINGS.get(name, name): [_measurement(row, name) for row in records] for name in measured
-    }
+def _setting_columns(records: Sequence[Record], names: Sequence[str]) -> dict[str, list[str]]:
+    return {name: [_setting(row, name) for row in records] for name in names}
 
 
 def _setting(row: Record, name: str) -> str:
@@ -103,16 +97,16 @@ def _setting(row: Record, name: str) -> str:
     return cell_text(row[name], 4 if name == "alpha" and row.get("source") else 12)
 
 
-def _measurement(row: Record, name: str) -> str:
-    value = row[name]
-    if name == "t_mean" and value is None and row["t_mean_min"] is not None:
-        return f"> {row['t_mean_min']:.4g}"
-    if name in _ERRORS:
-        return with_error(value, row.get(_ERRORS[name]))
-    if name.endswith("_fraction") and value is not None:
+def _statistic(row: Record, statistic: Statistic) -> str:
+    value = row[statistic.name]
+    if value is None and statistic.at_least and row[statistic.at_least] is not None:
+        return f"> {row[statistic.at_least]:.4g}"
+    if statistic.error:
+        return with_error(value, row[statistic.error])
+    if statistic.name.endswith("_fraction") and value is not None:
         # One run in a million that is censored must not read as none.
         return f"{value if value in (0, 1) else min(max(value, 0.001), 0.999):.1%}"
-    return cell_text(value, 3 if name == "chi2_dof" else 6)
+    return cell_text(value)
 
 
 def _prediction(quantity: str, row: Record) -> str:
@@ -122,6 +116,12 @@ def _prediction(quantity: str, row: Record) -> str:
     from rwsat_cli.theory import best_prediction
 
     best = best_prediction(
-        quantity, row["model"], row["k"], row["alpha"], row["rule"], row["rule_param"], rough=True
+        quantity,
+        row["model"],
+        row["k"],
+        row["alpha"],
+        row["rule"],
+        params_in(row["params"]),
+        rough=True,
     )
     return MISSING if best is None else f"{best[1]:#.4g} {best[0]}"

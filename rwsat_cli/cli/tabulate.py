@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 from rwsat_cli.cli.screen import BOLD, printable, say, say_wrapped
+from rwsat_cli.store.columns import COMMON
+from rwsat_cli.store.migrations import is_implied
 
 Record = Mapping[str, Any]
 MISSING = "-"
@@ -42,6 +44,7 @@ def with_error(value: float | None, error: float | None) -> str:
 
 def split_constants(records: Sequence[Record], names: Sequence[str]) -> tuple[str, list[str]]:
     """Text for those of the named columns that are the same throughout, and the others' names."""
+    names = [n for n in names if not all(is_implied(COMMON.get(n), row) for row in records)]
     differing = [name for name in names if any(row[name] != records[0][name] for row in records)]
     same = [
         f"{name} = {cell_text(records[0][name], 12)}"

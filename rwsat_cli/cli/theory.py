@@ -44,7 +44,7 @@ def show(table: pa.Table, stream: TextIO) -> None:
 def _show_quantity(quantity: str, rows: Sequence[Record], stream: TextIO) -> bool:
     """Returns whether every row was shown."""
     is_series = quantity.endswith("-series")
-    names = ["source", "model", "k", "alpha", "rule", "rule_param", "u", "t", "phi0", "j"]
+    names = ["source", "model", "k", "alpha", "rule", "rule_param", "params", "u", "t", "phi0", "j"]
     names += ["order"] * is_series
     lines: dict[tuple[object, ...], tuple[Record, dict[str, float | None]]] = {}
     headings: dict[str, None] = {}

@@ -1,4 +1,4 @@
-"""The commands that write a table. Each is a module here that has an `EXPERIMENT`."""
+"""The commands that write a table. Each is a folder here whose `definition` has an `EXPERIMENT`."""
 
 EXPERIMENTS = {
     "simulate": "Follow the fraction of unsatisfied clauses through time.",

@@ -9,12 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rwsat_cli._kernel import Formula
-from rwsat_cli.errors import RunError
-from rwsat_cli.machine import interruptibly, require_memory
-from rwsat_cli.runner.experiment import restart_steps, steps, walker_on
-from rwsat_cli.settings.declarations import Quiet, Relaxed, Restart, RuleSettings, Seed, Setting
+from rwsat_cli.formulas.settings import Relaxed
+from rwsat_cli.rules.settings import RuleSettings
+from rwsat_cli.runner.measurement import restart_steps, steps, walker_on
+from rwsat_cli.runner.settings import Restart
+from rwsat_cli.settings.common import Quiet, Seed
+from rwsat_cli.settings.declarations import Setting
 from rwsat_cli.settings.kinds import Integer, Real
-from rwsat_cli.settings.rules import rule_grid
+from rwsat_cli.settings.parameters import Params
+from rwsat_cli.system.errors import RunError
+from rwsat_cli.system.interrupts import interruptibly
+from rwsat_cli.system.limits import require_memory
 
 Assignment = NDArray[np.bool_]
 _SCHOENING_RESTART = 3
@@ -36,7 +41,7 @@ class Attempt(NamedTuple):
     """The runs of one rule."""
 
     rule: str
-    rule_param: float | None
+    params: Params
     flips: int
     assignment: Assignment | None
     trials: int
@@ -49,15 +54,15 @@ def attempts(
     """Try each rule in turn, up to the first solution. `watch` gets the share and flips spent."""
     cutoff = steps("t_max", settings.t_max, formula.m)
     restart = restart_steps(settings.restart, formula.n)
-    rules = rule_grid(settings.rule, settings.rule_param, formula.longest)
+    rules = list(settings.rule_grid(formula.longest))
     budget, spent = max(1, cutoff * settings.runs * len(rules)), 0
-    for rule, rule_param in rules:
+    for rule, params in rules:
         walker = walker_on(
             formula,
             seed=settings.seed,
             cutoff=cutoff,
             rule=rule,
-            rule_param=rule_param or 0.0,
+            rule_param=params[0] if params else 0.0,
             restart=restart,
             keep_assignment=True,
             lanes=1,
@@ -71,11 +76,11 @@ def attempts(
                 assignment = results["assignment"][0]
                 if not satisfies(formula, assignment):
                     raise RunError("the walk's assignment fails the check: a bug in rwsat")
-                yield Attempt(rule, rule_param, walker.flips, assignment, 0)
+                yield Attempt(rule, params, walker.flips, assignment, 0)
                 return
         spent += walker.flips
         trials = settings.runs * (cutoff // restart) if restart else 0
-        yield Attempt(rule, rule_param, walker.flips, None, trials)
+        yield Attempt(rule, params, walker.flips, None, trials)
 
 
 def satisfies(formula: Formula, assignment: Assignment) -> bool:

@@ -3,20 +3,19 @@
 import glob
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from rwsat_cli._kernel import DimacsError, Formula, scan_dimacs
-from rwsat_cli.errors import InputError
 from rwsat_cli.formulas.sources import Source, file_source
 from rwsat_cli.formulas.unpacking import unpacked_bytes
-from rwsat_cli.machine import interruptibly, usable_memory
-from rwsat_cli.streams import STANDARD_STREAM, shown_name
-from rwsat_cli.unicode import as_utf8
-
-Notify = Callable[[str], None]
+from rwsat_cli.system.encodings import as_utf8
+from rwsat_cli.system.errors import InputError, Notify
+from rwsat_cli.system.files import STANDARD_STREAM, shown_name
+from rwsat_cli.system.interrupts import interruptibly
+from rwsat_cli.system.limits import usable_memory
 
 # Reading takes the text and the clauses, at worst some 7 bytes for each byte of text.
 _BYTES_PER_CHARACTER = 8

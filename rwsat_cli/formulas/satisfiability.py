@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from rwsat_cli.formulas.ensembles import ENSEMBLES
 from rwsat_cli.formulas.parity import is_consistent
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def worth_deciding(model: str, k: int, n: int, m: int) -> bool:
         return False
     if k <= 2:
         return True
-    if model == "xor":
+    if ENSEMBLES[model].has_xor_clauses:
         return n <= _LARGEST_XOR_N
     # A refutation has about 2^bits nodes: most at the satisfiability threshold, and fewer above
     # it as alpha^(-1 / (k - 2)). The factor in k is a rough fit to the sizes that solvers reach.

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rwsat_cli._kernel import Ensemble, Formula
-from rwsat_cli.errors import InputError
+from rwsat_cli.formulas.ensembles import ENSEMBLES
+from rwsat_cli.settings.parameters import Params, params_text
+from rwsat_cli.system.errors import InputError
 
 MAX_K = 32
 MAX_LITERALS = 2**31 - 1
@@ -25,10 +27,15 @@ class Source:
     name: str | None = field(default=None, compare=False)
     content_hash: str | None = None
     fixed: Formula | None = field(default=None, compare=False, repr=False)
+    params: Params = ()
 
     @property
     def longest(self) -> int:
         return self.fixed.longest if self.fixed is not None else self.k or 0
+
+    @property
+    def params_text(self) -> str | None:
+        return params_text(ENSEMBLES[self.model], self.params) if self.params else None
 
     def for_kernel(self) -> Formula | Ensemble:
         if self.fixed is not None:
@@ -44,7 +51,7 @@ class Source:
         return 4 * self.literals + 9 * self.m
 
 
-def random_source(model: str, k: int, n: int, alpha: float) -> Source:
+def random_source(model: str, k: int, n: int, alpha: float, params: Params = ()) -> Source:
     if k > MAX_K:
         raise InputError(f"k = {k} is over {MAX_K}, the limit for random formulas; lower k")
     if k > n:
@@ -55,7 +62,9 @@ def random_source(model: str, k: int, n: int, alpha: float) -> Source:
             "and the limit is fewer than 2^31; lower n or alpha"
         )
     m = round(alpha * n)
-    return Source(model, k, n, m, alpha, k * m)
+    if obstacle := ENSEMBLES[model].obstacle(k, n, m):
+        raise InputError(f"{model} has no formula with k = {k}, n = {n}, m = {m}: {obstacle}")
+    return Source(model, k, n, m, alpha, k * m, params=params)
 
 
 def file_source(name: str, formula: Formula) -> Source:

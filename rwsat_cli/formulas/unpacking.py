@@ -4,9 +4,9 @@ import io
 from pathlib import Path
 from typing import IO
 
-from rwsat_cli.errors import InputError
-from rwsat_cli.machine import size_text
-from rwsat_cli.streams import opened_input, shown_name
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import opened_input, shown_name
+from rwsat_cli.system.limits import size_text
 
 _BLOCK = 2**22
 

@@ -12,12 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from rwsat_cli.errors import InputError
-from rwsat_cli.plots.labels import Key, described, differing, groups, title
+from rwsat_cli.plots.labels import ENSEMBLE, PROCESS, Key, described, differing, groups, title
+from rwsat_cli.system.errors import InputError
 
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which is faint on white.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _MARKERS = "osDPXhp"
+_ALWAYS_NAMED = {*ENSEMBLE, *PROCESS, "source", "alpha", "n", "method", "order", "j"}
 _MOST_PANELS = 12
 _MOST_NAMED = 10
 _LONGEST_INNER_LEGEND = 7
@@ -46,7 +47,7 @@ def series_of(frame: pd.DataFrame, names: Sequence[str], lone: str = "measured")
     found = list(groups(frame, names))
     count, shown = len(found), differing([key for key, _ in found])
     # Settings such as the cutoff are named only where nothing else tells two series apart.
-    for name in ("t_max", "t_min", "samples", "types", "population"):
+    for name in sorted(shown - _ALWAYS_NAMED, key=lambda name: (name != "t_max", name)):
         if len({described(key, shown - {name}) for key, _ in found}) == count:
             shown.discard(name)
     shades = mpl.colormaps["viridis"](np.linspace(0, 0.9, count))

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rwsat_cli.analysis.arrays import Floats
-from rwsat_cli.errors import InputError
 from rwsat_cli.plots.canvas import Series, explain
-from rwsat_cli.plots.labels import Key, groups, literal, matching
+from rwsat_cli.plots.labels import PROCESS, RULE, Key, groups, literal, matching
+from rwsat_cli.settings.parameters import params_in
+from rwsat_cli.stats.arrays import Floats
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import best_prediction, predict
 
 DASHES: tuple[Any, ...] = ("--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)), (0, (1, 3)))
 
 _RATIOS = 101
-_OF_A_CURVE = ("source", "alpha", "rule", "rule_param", "j")
+_OF_A_CURVE = ("source", "alpha", *RULE, "j")
 _NAMES = {"ground-state": "ground state", "moments": "{} moment"}
 
 
@@ -38,12 +39,10 @@ class Recipe:
         """The prediction for a series; None for files, restarts, or where the method fails."""
         if key.get("source") is not None or key.get("restart") is not None or key["k"] is None:
             return None
-        given: Key = {
-            name: key[name] for name in ("model", "alpha", "rule", "rule_param") if name in key
-        }
-        given |= {"k": int(key["k"])} | where
+        given: Key = {name: key[name] for name in ("model", "alpha", "rule") if name in key}
+        given |= {"k": int(key["k"]), "params": params_in(key.get("params"))} | where
         if self.only_where_settled:
-            place = (given[name] for name in ("model", "k", "alpha", "rule", "rule_param"))
+            place = (given[name] for name in ("model", "k", "alpha", "rule", "params"))
             if best_prediction("tres", *place) is None:
                 return None
         try:
@@ -67,7 +66,7 @@ def against_alpha(
 ) -> list[Curve]:
     alphas = np.linspace(low, high, _RATIOS)
     curves = []
-    names = ("source", "rule", "rule_param", "restart")
+    names = ("source", *PROCESS)
     for process in dict.fromkeys(tuple(one.key.get(name) for name in names) for one in series):
         key = dict(zip(names, process, strict=True))
         for recipe in recipes:

@@ -5,10 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from rwsat_cli.formulas.ensembles import ENSEMBLES
+
 Key = dict[str, Any]
 
-ENSEMBLE = ("model", "k")
-PROCESS = ("rule", "rule_param", "restart")
+ENSEMBLE = ("model", "model_params", "k")
+RULE = ("rule", "rule_param", "params")
+"""`rule_param` only puts series in order; `params` names them."""
+PROCESS = (*RULE, "restart")
 
 AXIS = {
     "alpha": r"clauses per variable, $\alpha$",
@@ -24,7 +28,8 @@ AXIS = {
     "types": r"fraction of clauses with $j$ true literals, $\varphi_j$",
 }
 
-_SYMBOLS = {"alpha": r"$\alpha$", "n": "$n$", "k": "$k$", "j": "$j$", "rule_param": "parameter"}
+_SYMBOLS = {"alpha": r"$\alpha$", "n": "$n$", "k": "$k$", "j": "$j$"}
+_MIXED = "SAT with XOR clauses"
 _LONGEST_TEXT = 36
 
 
@@ -49,20 +54,22 @@ def differing(keys: Sequence[Key]) -> set[str]:
 
 def described(key: Key, shown: set[str]) -> str:
     """The `shown` parts of a key as a label. A file's name stands for its size and ratio."""
-    hidden = {"source_hash"} if key.get("source") is None else {"source_hash", "n", "alpha"}
+    hidden = {"source_hash", "rule_param", *([] if key.get("source") is None else ["n", "alpha"])}
     names = [name for name in key if name in shown - hidden and key[name] is not None]
     return ", ".join(_part(name, key[name]) for name in names)
 
 
 def title(panel: Key, series: Sequence[Key] = ()) -> str:
     """The ensemble, and what all of its series have in common."""
-    model = {"sat": "SAT", "xor": "XORSAT"}.get(panel["model"], "SAT with XOR clauses")
+    model = ENSEMBLES[panel["model"]].title if panel["model"] in ENSEMBLES else _MIXED
     name = model if panel.get("k") is None else f"{panel['k']:g}-{model}"
     common = series[0] if series else {}
     shown = {"source", "alpha", "n", *PROCESS} - differing(series)
     if common.get("rule") == "walk":
         shown.discard("rule")
-    return ", ".join(filter(None, [name, described(common, shown)]))
+    return ", ".join(
+        filter(None, [name, described(panel, {"model_params"}), described(common, shown)])
+    )
 
 
 def literal(text: str) -> str:
@@ -77,6 +84,8 @@ def _part(name: str, value: Any) -> str:
     if name == "source":
         # A label that starts with an underscore would be left out of the legend.
         return f"file {literal(value)}"
+    if name.endswith("params"):
+        return ", ".join(literal(pair.replace("=", " = ")) for pair in value.split(","))
     if isinstance(value, str):
         return literal(value)
     return f"{_SYMBOLS.get(name, name)} = {value:.10g}"

@@ -1,1 +1,1 @@
-"""From a grid to a whole result file: what is missing, who computes it, and the journal."""
+"""From a grid to a whole result file: what is missing, and who computes it."""

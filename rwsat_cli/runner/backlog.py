@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from rwsat_cli.runner.experiment import Point
-from rwsat_cli.runner.shares import Missing, Numbers
-from rwsat_cli.tables.columns import Label
+from rwsat_cli.runner.measurement import Point
+from rwsat_cli.runner.shares import Missing
+from rwsat_cli.store.plan import Numbers
+from rwsat_cli.store.schema import Label
 
 
 @dataclass(slots=True, eq=False)

@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from rwsat_cli.errors import InputError
-from rwsat_cli.machine import size_text
 from rwsat_cli.runner.backlog import Work
-from rwsat_cli.runner.experiment import Experiment
+from rwsat_cli.runner.measurement import Measurement
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.limits import size_text
 
 # The interpreter, its libraries and the merge.
 _BASE_BYTES = 250 * 10**6
@@ -24,7 +24,7 @@ class Capacity(NamedTuple):
 
 
 def fit_in_memory(
-    experiment: Experiment[Any], works: Sequence[Work], workers: int, memory: int
+    measurement: Measurement[Any], works: Sequence[Work], workers: int, memory: int
 ) -> Capacity:
     """The most workers, then the most lanes, that stay within `memory`; else an InputError."""
     grid = _POINT_BYTES * len(works)
@@ -43,7 +43,7 @@ def fit_in_memory(
 
     def need(workers: int, lanes: int | None) -> int:
         peaks = sorted(
-            (peak for work in largest for peak in _peaks(experiment, work, workers, lanes)),
+            (peak for work in largest for peak in _peaks(measurement, work, workers, lanes)),
             reverse=True,
         )
         return base + sum(peaks[:workers])
@@ -52,7 +52,7 @@ def fit_in_memory(
     if need(workers, 1) > memory:
         workers = bisect_right(range(1, workers), memory, key=lambda count: need(count, 1))
     if not workers:
-        source = max(largest, key=lambda work: _peaks(experiment, work, 1, 1)).point.source
+        source = max(largest, key=lambda work: _peaks(measurement, work, 1, 1)).point.source
         raise InputError(
             f"a run at n = {source.n}, m = {source.m} needs about {size_text(need(1, 1))} of "
             f"memory even on one worker, and this process may use {size_text(memory)}; "
@@ -75,11 +75,11 @@ def _largest(works: Sequence[Work], count: int = 64) -> list[Work]:
     return list(dict.fromkeys([*ranked[:count], *of_sweeps.values()]))
 
 
-def _peaks(experiment: Experiment[Any], work: Work, workers: int, lanes: int | None) -> list[int]:
+def _peaks(measurement: Measurement[Any], work: Work, workers: int, lanes: int | None) -> list[int]:
     """The memory of each worker that can be busy with this point."""
     share = work.missing.share
-    walker = experiment.walker(work.point, lanes)
+    walker = measurement.walker(work.point, lanes)
     runs = math.ceil(work.left / workers)
     formulas = min(runs, share.instances)
-    results = min(runs, walker.lanes) * experiment.result_bytes(work.point)
+    results = min(runs, walker.lanes) * measurement.result_bytes(work.point)
     return [walker.memory(formulas, runs) + results] * min(workers, work.left)

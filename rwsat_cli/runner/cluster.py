@@ -19,13 +19,14 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from rwsat_cli.errors import InputError, RunError
 from rwsat_cli.formulas.sources import Source
-from rwsat_cli.machine import usable_memory
 from rwsat_cli.runner.backlog import Backlog, Work
 from rwsat_cli.runner.capacity import fit_in_memory
-from rwsat_cli.runner.experiment import Experiment
-from rwsat_cli.runner.shares import Missing, Share
+from rwsat_cli.runner.measurement import Measurement
+from rwsat_cli.runner.shares import Missing
+from rwsat_cli.store.plan import Share
+from rwsat_cli.system.errors import InputError, RunError
+from rwsat_cli.system.limits import usable_memory
 from rwsat_cli.version import VERSION
 
 # Long enough that a task's last, half-idle lanes cost little; short enough to lose little.
@@ -53,7 +54,7 @@ def check_installed() -> None:
 
 
 def run_on_cluster(
-    experiment: Experiment[Any],
+    measurement: Measurement[Any],
     backlog: Backlog,
     scheduler: str | Path,
     tick: Callable[[], None],
@@ -63,7 +64,7 @@ def run_on_cluster(
         warnings.filterwarnings("ignore", "Sending large graph")  # a large formula, sent once
         client = _connect(scheduler)
         try:
-            _Dispatcher(client, experiment, backlog).run(tick, notify)
+            _Dispatcher(client, measurement, backlog).run(tick, notify)
         finally:
             with suppress(OSError):  # a scheduler that is slow to say goodbye
                 client.close(timeout=0.5)
@@ -99,7 +100,7 @@ def _address_in(path: Path) -> str:
 @dataclass
 class _Dispatcher:
     client: Any
-    experiment: Experiment[Any]
+    measurement: Measurement[Any]
     backlog: Backlog
     threads: int = 0
     vetted: set[str] = field(default_factory=set)
@@ -157,15 +158,15 @@ class _Dispatcher:
                 self.client.submit(bytes, pickle.dumps(point.source), pure=False),
             )
         runs = self.backlog.take(work, self._task_size(work))
-        settings = replace(point.settings, n=(), alpha=(), rule_param=(), cnf=())
+        settings = replace(point.settings, n=(), alpha=(), rule_param=(), param={}, cnf=())
         bare = replace(point, source=replace(point.source, fixed=None), settings=settings)
-        task = pickle.dumps((self.experiment, bare, runs))
+        task = pickle.dumps((self.measurement, bare, runs))
         future = self.client.submit(run_task, VERSION, task, self.sent[1], pure=False)
         self.running[future] = work
         future.add_done_callback(self.ended.put)
 
     def _task_size(self, work: Work) -> int:
-        lanes = self.experiment.walker(work.point).lanes
+        lanes = self.measurement.walker(work.point).lanes
         width = min(lanes, math.ceil(work.missing.size / self.threads))
         runs, seconds = self.pace.get(work, (0, 1.0))
         return max(
@@ -174,7 +175,7 @@ class _Dispatcher:
                 8 * runs,
                 int(_TASK_SECONDS * runs / max(seconds, 1e-6)),
                 work.left // (2 * self.threads),
-                _TASK_BYTES // self.experiment.result_bytes(work.point),
+                _TASK_BYTES // self.measurement.result_bytes(work.point),
             ),
         )
 
@@ -213,20 +214,20 @@ def run_task(version: str, task: bytes, source: bytes) -> Finished | None:
         return state is None or state.state == "cancelled"
 
     started = time.monotonic()
-    experiment, point, (instances, runs) = pickle.loads(task)
+    measurement, point, (instances, runs) = pickle.loads(task)
     point = replace(point, source=pickle.loads(source))
     formulas = len(set(instances.tolist()))
-    load = Work(point, Missing(Share((), formulas, math.ceil(len(runs) / formulas))))
+    load = Work(point, Missing(Share({}, formulas, math.ceil(len(runs) / formulas))))
     memory = worker.memory_manager.memory_limit or usable_memory()
-    lanes = fit_in_memory(experiment, [load], 1, memory).lanes
+    lanes = fit_in_memory(measurement, [load], 1, memory).lanes
 
-    walker = experiment.walker(point, lanes, cancelled)
+    walker = measurement.walker(point, lanes, cancelled)
     walker.feed(instances, runs)
     finished = []
     while walker.pending and not cancelled():
         if len((results := walker.advance())["run"]):
             finished.append(results)
-    rows = experiment.rows(point, finished, cancelled) if finished else None
+    rows = measurement.rows(point, finished, cancelled) if finished else None
     if cancelled():
         return None
     return Finished(len(runs), rows, walker.flips, time.monotonic() - started)

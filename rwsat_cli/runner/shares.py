@@ -1,41 +1,18 @@
 """Which runs of each point a job is to do, and which of those are still missing.
 
-A point's runs are numbered `instance * runs + run`. Shards deal them out like cards, carrying on
-from one point to the next, so that every shard gets its part of the slow points and of the fast.
+Shards take turns at a point's runs, carrying on from one point to the next, so that every shard
+gets its part of the slow points and of the fast.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rwsat_cli.settings.kinds import Shard
-from rwsat_cli.tables.columns import Label, Layout
-from rwsat_cli.tables.rows import Piece
-
-Numbers = NDArray[np.int64]
-
-
-class Share(NamedTuple):
-    """Every `step`-th run of a point, from number `first` on."""
-
-    label: Label
-    instances: int
-    runs: int
-    first: int = 0
-    step: int = 1
-
-    @property
-    def size(self) -> int:
-        return len(range(self.first, self.instances * self.runs, self.step))
-
-    def positions(self, instance: Numbers, run: Numbers) -> Numbers:
-        """The places within this share of those of the given runs that belong to it."""
-        position, remainder = np.divmod(instance * self.runs + run - self.first, self.step)
-        inside = (instance < self.instances) & (run < self.runs) & (remainder == 0)
-        return np.asarray(position[inside & (position >= 0)])
+from rwsat_cli.store.pieces import Piece
+from rwsat_cli.store.plan import Numbers, Share
+from rwsat_cli.store.schema import Key, RunSchema
 
 
 def deal(shares: Iterable[Share], shard: Shard | None) -> list[Share]:
@@ -77,17 +54,19 @@ class Missing:
         return np.divmod(self.share.first + position * self.share.step, self.share.runs)
 
 
-def find_missing(layout: Layout, shares: Sequence[Share], held: Iterable[Piece]) -> list[Missing]:
+def find_missing(
+    schema: RunSchema, shares: Sequence[Share], held: Iterable[Piece]
+) -> list[Missing]:
     """Rows of any stream version count as done."""
-    sharing: dict[Any, list[int]] = defaultdict(list)
+    sharing: dict[Key, list[int]] = defaultdict(list)
     done: dict[int, list[Numbers]] = defaultdict(list)
     for piece in held:
         if not sharing:  # a fresh sweep, with nothing held, is spared this pass over its grid
             for index, share in enumerate(shares):
-                sharing[layout.place(share.label), layout.conditions(share.label)].append(index)
+                sharing[schema.identity(share.label)].append(index)
         instance, run = piece.column("instance"), piece.column("run")
         for label, rows in piece.rows_by_label():
-            for index in sharing.get((layout.place(label), layout.conditions(label)), ()):
+            for index in sharing.get(schema.identity(label), ()):
                 positions = shares[index].positions(instance[rows], run[rows])
                 done[index].append(positions[np.diff(positions, prepend=-1) != 0])
     return [Missing(share, done.pop(index, ())) for index, share in enumerate(shares)]

@@ -7,21 +7,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rwsat_cli.errors import InputError
-from rwsat_cli.machine import size_text, usable_cores, usable_memory
 from rwsat_cli.runner.backlog import Backlog, Progress, Work
 from rwsat_cli.runner.capacity import Capacity, fit_in_memory
-from rwsat_cli.runner.experiment import Experiment, Point
 from rwsat_cli.runner.growth import find_conflict
-from rwsat_cli.runner.journal import Journal, JournalWriter, Plan
-from rwsat_cli.runner.shares import Share, deal, find_missing
+from rwsat_cli.runner.measurement import Measurement, Point
+from rwsat_cli.runner.settings import ExecutionSettings
+from rwsat_cli.runner.shares import deal, find_missing
 from rwsat_cli.runner.threads import run_on_threads
-from rwsat_cli.settings.declarations import ExecutionSettings
-from rwsat_cli.streams import opened_output
-from rwsat_cli.tables.columns import Label
-from rwsat_cli.tables.reading import ResultFile
-from rwsat_cli.tables.rows import Piece, Rows
-from rwsat_cli.tables.writing import write_parquet
+from rwsat_cli.store.journal import Journal, JournalWriter
+from rwsat_cli.store.lock import locked
+from rwsat_cli.store.pieces import Piece
+from rwsat_cli.store.plan import Plan, Share
+from rwsat_cli.store.protection import CURE, existing_file
+from rwsat_cli.store.rows import Rows
+from rwsat_cli.store.schema import Key, Label
+from rwsat_cli.store.writing import write_parquet
+from rwsat_cli.system.errors import InputError, Notify
+from rwsat_cli.system.files import opened_output
+from rwsat_cli.system.limits import size_text, usable_cores, usable_memory
 
 _SYNC_SECONDS = 5
 
@@ -48,7 +51,7 @@ class Survey(NamedTuple):
 
 @dataclass
 class Sweep:
-    experiment: Experiment[Any]
+    measurement: Measurement[Any]
     points: list[Point[Any]]
     shares: list[Share]
     """One for each point, in the order of the rows."""
@@ -56,14 +59,17 @@ class Sweep:
 
     @classmethod
     def over(
-        cls, experiment: Experiment[Any], points: Sequence[Point[Any]], settings: ExecutionSettings
+        cls,
+        measurement: Measurement[Any],
+        points: Sequence[Point[Any]],
+        settings: ExecutionSettings,
     ) -> "Sweep":
-        by_order: dict[Label, list[tuple[Share, Point[Any]]]] = {}
+        by_order: dict[Key, list[tuple[Share, Point[Any]]]] = {}
         for point in points:
             instances = point.settings.instances if point.source.fixed is None else 1
-            share = Share(experiment.label(point), instances, point.settings.runs)
+            share = Share(measurement.label(point), instances, point.settings.runs)
             # Sweeps of one config may meet in a point; the one that asks for more stands.
-            rivals = by_order.setdefault(experiment.layout.order(share.label), [])
+            rivals = by_order.setdefault(measurement.schema.identity(share.label), [])
             if not rivals:
                 rivals.append((share, point))
             elif not any(_covers(rival, share) for rival, _ in rivals):
@@ -71,101 +77,91 @@ class Sweep:
                 rivals.append((share, point))
         pairs = [pair for order in sorted(by_order) for pair in by_order[order]]
         shares = deal((share for share, _ in pairs), settings.shard)
-        return cls(experiment, [point for _, point in pairs], shares, settings)
+        return cls(measurement, [point for _, point in pairs], shares, settings)
 
     def survey(self, output: Path | None) -> Survey:
         """Refuse whatever can be refused, and change nothing. None stands for a fresh output."""
-        layout = self.experiment.layout
+        schema = self.measurement.schema
         kept, resumes = None, False
         held: Iterable[Piece] = ()
         if output is not None:
             journal = Journal(output)
             # A repeated --overwrite carries on with its own journal.
-            resumes = not self.settings.overwrite or self._repeats(journal.plan())
-            if output.exists() and output.stat().st_size and not self.settings.overwrite:
+            resumes = not self.settings.overwrite or self._repeats(journal)
+            if not self.settings.overwrite:
                 kept = self._kept_rows(output)
             held = self._held(output, kept, journal if resumes else None)
 
-        missing = find_missing(layout, self.shares, held)
+        missing = find_missing(schema, self.shares, held)
         works = [Work(*pair) for pair in zip(self.points, missing, strict=True)]
         capacity = None
         if self.settings.scheduler is None:
             workers = self.settings.workers or usable_cores()
-            capacity = fit_in_memory(self.experiment, works, workers, usable_memory())
+            capacity = fit_in_memory(self.measurement, works, workers, usable_memory())
         return Survey(works, kept, resumes, capacity)
 
-    def run(
-        self, output: Path, notify: Callable[[str], None], watch: Callable[[Progress], None]
-    ) -> Progress:
-        journal = Journal(output)
-        with journal.locked(output):
+    def run(self, output: Path, notify: Notify, watch: Callable[[Progress], None]) -> Progress:
+        journal, schema = Journal(output), self.measurement.schema
+        with locked(output, for_sweep=True):
             survey = self.survey(output)
             self._announce(survey, notify)
             if not survey.resumes:
                 journal.clear()
             if survey.missing_runs:
-                journal.write_plan(self._plan())
+                journal.write_plan(Plan(schema, self.settings.overwrite, self.shares))
             progress = self._compute(survey, journal, notify, watch)
 
-            rows = journal.rows(self.experiment.layout)
+            rows = journal.rows(schema)
             if rows.loaders or survey.kept is None:
-                rows.loaders[:0] = survey.kept.loaders if survey.kept else []
+                rows = survey.kept + rows if survey.kept else rows
                 with opened_output(output, journal.scratch) as file:
-                    write_parquet(rows.merged(), rows.layout.schema, file)
+                    write_parquet(rows.tables(), schema.arrow, file)
             journal.clear()
         return progress
 
-    def _plan(self) -> Plan:
-        return Plan(self.experiment.layout.command, self.settings.overwrite, self.shares)
-
-    def _repeats(self, plan: Plan | None) -> bool:
-        """Whether this sweep asks for the same, whichever release made the plan."""
-        layout = self.experiment.layout
-        if plan is None or (plan.command, plan.overwrite) != (layout.command, True):
-            return False
+    def _repeats(self, journal: Journal) -> bool:
+        """Whether the journal is of this very overwrite, whichever release began it."""
+        schema = self.measurement.schema
+        plan = journal.plan({schema.command: schema})
 
         def asked(shares: Sequence[Share]) -> list[object]:
-            return [
-                (layout.place(label), layout.conditions(label), rest) for label, *rest in shares
-            ]
+            return [(schema.identity(share.label), share[1:]) for share in shares]
 
-        return asked(plan.shares) == asked(self.shares)
+        return plan is not None and plan.overwrite and asked(plan.shares) == asked(self.shares)
 
-    def _kept_rows(self, output: Path) -> Rows:
-        layout = self.experiment.layout
+    def _kept_rows(self, output: Path) -> Rows | None:
+        schema = self.measurement.schema
+        if (file := existing_file(output, schema.command)) is None:
+            return None
         try:
-            file = ResultFile(output)
-            if file.command not in (None, layout.command):
-                raise InputError(f"{output} holds rows of {file.command}, not of {layout.command}")
-            rows = file.rows(layout)
-            if extra := [name for name in file.columns if name not in layout.schema.names]:
+            rows = file.rows(schema)
+            if extra := [name for name in file.columns if name not in schema.by_name]:
                 raise InputError(f"{output} has a column `{extra[0]}`, which would be lost")
         except InputError as error:
-            raise InputError(f"{error}; choose another output, or give --overwrite") from None
+            raise InputError(f"{error}; {CURE}") from None
         return rows
 
     def _held(self, output: Path, kept: Rows | None, journal: Journal | None) -> Iterator[Piece]:
         """The runs that are there. Those that clash with this sweep raise an InputError."""
-        layout = self.experiment.layout
-        cure = "choose another output, or give --overwrite"
-        holders = [(str(output), kept, cure)] if kept else []
+        schema = self.measurement.schema
+        holders = [(str(output), kept, CURE)] if kept else []
         if journal is not None and (command := journal.command()):
             name = f"the unfinished sweep for {output}"
             cure = f"finish it first, choose another output, or delete {journal.folder}"
             if kept is None:
-                cure = "finish it first, choose another output, or give --overwrite"
-            if command != layout.command:
-                raise InputError(f"{name} is of {command}, not of {layout.command}; {cure}")
-            holders.append((name, journal.rows(layout), cure))
+                cure = f"finish it first, {CURE}"
+            if command != schema.command:
+                raise InputError(f"{name} is of {command}, not of {schema.command}; {cure}")
+            holders.append((name, journal.rows(schema), cure))
         for name, rows, cure in holders:
-            labels: set[Label] = set()
+            labels: list[Label] = []
             for piece in rows.pieces():
-                labels.update(piece.labels)
+                labels += piece.labels
                 yield piece
-            if conflict := find_conflict(layout, self.shares, labels):
+            if conflict := find_conflict(schema, self.shares, labels):
                 raise InputError(f"{name} holds {conflict}; {cure}")
 
-    def _announce(self, survey: Survey, notify: Callable[[str], None]) -> None:
+    def _announce(self, survey: Survey, notify: Notify) -> None:
         wanted = min(self.settings.workers or usable_cores(), survey.missing_runs)
         if survey.capacity and survey.capacity.workers < wanted:
             notify(
@@ -177,10 +173,10 @@ class Sweep:
         self,
         survey: Survey,
         journal: Journal,
-        notify: Callable[[str], None],
+        notify: Notify,
         watch: Callable[[Progress], None],
     ) -> Progress:
-        with closing(JournalWriter(journal, self.experiment.layout)) as writer:
+        with closing(JournalWriter(journal)) as writer:
             backlog = Backlog(survey.works, writer.append)
             synced = time.monotonic()
 
@@ -192,11 +188,11 @@ class Sweep:
                     synced = time.monotonic()
 
             if survey.capacity is not None:
-                run_on_threads(self.experiment, backlog, survey.capacity, tick)
+                run_on_threads(self.measurement, backlog, survey.capacity, tick)
             elif self.settings.scheduler is not None and survey.missing_runs:
                 from rwsat_cli.runner.cluster import run_on_cluster
 
-                run_on_cluster(self.experiment, backlog, self.settings.scheduler, tick, notify)
+                run_on_cluster(self.measurement, backlog, self.settings.scheduler, tick, notify)
             return backlog.progress()
 
 

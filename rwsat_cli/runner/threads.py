@@ -13,7 +13,7 @@ from typing import Any
 
 from rwsat_cli.runner.backlog import Backlog, Work
 from rwsat_cli.runner.capacity import Capacity
-from rwsat_cli.runner.experiment import Cancelled, Experiment, Results
+from rwsat_cli.runner.measurement import Cancelled, Measurement, Results
 
 # Runs are queued for this long ahead: enough that Python costs little, too little to hoard.
 _LOOKAHEAD_SECONDS = 0.05
@@ -23,7 +23,7 @@ _RECORD_BYTES = 2**22
 
 
 def run_on_threads(
-    experiment: Experiment[Any], backlog: Backlog, capacity: Capacity, tick: Callable[[], None]
+    measurement: Measurement[Any], backlog: Backlog, capacity: Capacity, tick: Callable[[], None]
 ) -> None:
     """Return when all is done, calling `tick` some ten times a second meanwhile."""
     stop = threading.Event()
@@ -32,7 +32,7 @@ def run_on_threads(
     def work_off() -> None:
         try:
             while not stop.is_set() and (work := backlog.front()):
-                _Feeder(experiment, backlog, work, capacity, stop.is_set).run()
+                _Feeder(measurement, backlog, work, capacity, stop.is_set).run()
             outcomes.put(None)
         except BaseException as error:
             outcomes.put(error)
@@ -60,20 +60,20 @@ class _Feeder:
 
     def __init__(
         self,
-        experiment: Experiment[Any],
+        measurement: Measurement[Any],
         backlog: Backlog,
         work: Work,
         capacity: Capacity,
         stopped: Cancelled,
     ) -> None:
-        self._experiment, self._backlog, self._work = experiment, backlog, work
+        self._measurement, self._backlog, self._work = measurement, backlog, work
         self._workers, self._stopped = capacity.workers, stopped
         point = work.point
-        self._walker = experiment.walker(point, capacity.lanes, stopped)
+        self._walker = measurement.walker(point, capacity.lanes, stopped)
         # A point with few runs is spread over the cores first, and over the lanes second.
         self._width = min(self._walker.lanes, math.ceil(work.missing.size / capacity.workers))
-        self._record_size = _RECORD_BYTES // experiment.result_bytes(point)
-        self._flip_weight = experiment.runs_to_cutoff * point.source.m / experiment.cutoff(point)
+        self._record_size = _RECORD_BYTES // measurement.result_bytes(point)
+        self._flip_weight = measurement.runs_to_cutoff * point.source.m / measurement.cutoff(point)
         self._gathered: list[Results] = []
         self._ended = self._recorded = self._ended_flips = 0
         self._started = self._recorded_at = time.monotonic()
@@ -121,7 +121,7 @@ class _Feeder:
     def _record(self) -> None:
         if not self._gathered:
             return
-        rows = self._experiment.rows(self._work.point, self._gathered, self._stopped)
+        rows = self._measurement.rows(self._work.point, self._gathered, self._stopped)
         if not self._stopped():
             self._backlog.finish(self._work, self._ended - self._recorded, rows)
         self._gathered, self._recorded, self._recorded_at = [], self._ended, time.monotonic()

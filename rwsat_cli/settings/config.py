@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rwsat_cli.errors import InputError
-from rwsat_cli.unicode import as_utf8
+from rwsat_cli.system.encodings import as_utf8
+from rwsat_cli.system.errors import InputError
 
 MAX_CONFIG_BYTES = 10**6
 

@@ -10,7 +10,7 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from rwsat_cli.errors import InputError
+from rwsat_cli.system.errors import InputError
 
 MAX_GRID_POINTS = 10**6
 

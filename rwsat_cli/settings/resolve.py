@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rwsat_cli.errors import InputError
 from rwsat_cli.settings.config import Config
 from rwsat_cli.settings.declarations import JOB, Setting, Settings, declared, flag_of
 from rwsat_cli.settings.kinds import nearest
-from rwsat_cli.streams import STANDARD_STREAM
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import STANDARD_STREAM
 
 S = TypeVar("S", bound=Settings)
 
@@ -102,7 +102,9 @@ def _build(settings: type[S], layers: list[dict[str, Any]], where: str) -> S:
             for other in list(values):
                 if other in declarations[name].replaces or name in declarations[other].replaces:
                     del values[other]
-        values |= layer
+        for name, value in layer.items():
+            # A table, such as `param`, is overridden key by key.
+            values[name] = values.get(name, {}) | value if isinstance(value, dict) else value
     built = settings(**values)
     try:
         built.check()

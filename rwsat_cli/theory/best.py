@@ -1,15 +1,16 @@
-"""The prediction that a summary shows beside a measurement. It needs numpy alone."""
+"""The prediction that a summary shows beside a measurement."""
 
 import math
 from functools import cache
 
 import numpy as np
 
-from rwsat_cli.errors import InputError
+from rwsat_cli.rules import RULES
+from rwsat_cli.settings.parameters import Params
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory.methods import cluster, rate_equations
 from rwsat_cli.theory.prediction import answer, checked
 from rwsat_cli.theory.question import Question
-from rwsat_cli.theory.rules import RULES
 
 QUICK_ORDER = 4
 LONGEST_TAIL = 0.3
@@ -25,7 +26,7 @@ def best_prediction(
     k: int | None,
     alpha: float,
     rule: str = "walk",
-    rule_param: float | None = None,
+    params: Params = (),
     *,
     rough: bool = False,
 ) -> tuple[str, float] | None:
@@ -37,7 +38,7 @@ def best_prediction(
     """
     if k is None or quantity not in ("tres", "plateau", "zeta"):
         return None
-    question = Question(model, k, alpha, rule, rule_param, order=QUICK_ORDER)
+    question = Question(model, k, alpha, rule, params, order=QUICK_ORDER)
     method = _best_method(quantity, question)
     try:
         value = float(answer(quantity, method, question)["value"][0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from rwsat_cli.theory.batches import in_batches
 from rwsat_cli.theory.question import Columns, Floats, Question
-from rwsat_cli.theory.roots import increasing_root
+from rwsat_cli.theory.roots import where_reached
 
 Curve = Callable[[Floats], Floats]
 
@@ -31,8 +31,7 @@ def trajectory_from_u(
 
 
 def _u_at(t: Curve, u_end: float, times: Floats) -> Floats:
-    ends = np.full(len(times), np.log1p(u_end))
-    return np.expm1(increasing_root(lambda log_u: t(np.expm1(log_u)) - times, 0 * ends, ends, 24))
+    return np.expm1(where_reached(lambda log_u: t(np.expm1(log_u)), times, 0.0, np.log1p(u_end)))
 
 
 def clock_columns(question: Question, phi0: Curve) -> Columns:

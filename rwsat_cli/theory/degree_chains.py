@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rwsat_cli.theory.quadrature import poisson_nodes
+from rwsat_cli.theory.poisson import poisson_nodes
 from rwsat_cli.theory.question import Floats, Question
 
 SMALLEST_ALPHA = 1e-30

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from rwsat_cli.theory.batches import in_batches
-from rwsat_cli.theory.quadrature import gauss_panels
 from rwsat_cli.theory.question import Columns, Floats, Question
-from rwsat_cli.theory.roots import increasing_root
+from rwsat_cli.theory.roots import where_reached
 
 TINY = 1e-100
 """Stands in for 0 in ratios such as expm1(x) / x, which then take their limit."""
 LOWEST_TILT, HIGHEST_TILT = -45.0, 70.0
 """Beyond these the integrand of pi is below rounding."""
+_NODES = 100
 
 
 @dataclass(frozen=True)
@@ -67,10 +66,15 @@ class EnergyDrift:
         return (self.ratio - y / np.expm1(y)) / (self.question.k * (np.exp(-y) + self.fragility))
 
     def _pi(self, phi0: Floats) -> Floats:
+        from scipy.integrate import fixed_quad
+
         energy = self.question.alpha * phi0
-        tilt = increasing_root(lambda y: self._slope(y) - energy, LOWEST_TILT, HIGHEST_TILT, 15)
-        nodes, weights = _unit_rule()
-        return tilt * ((self._slope(tilt[:, None] * nodes) - energy[:, None]) @ weights)
+        tilt = where_reached(self._slope, energy, LOWEST_TILT, HIGHEST_TILT)
+
+        def excess(share: Floats) -> Floats:
+            return np.asarray(self._slope(tilt[:, None] * share) - energy[:, None])
+
+        return np.asarray(tilt * fixed_quad(excess, 0, 1, n=_NODES)[0])
 
 
 def drift_quantities(
@@ -84,8 +88,3 @@ def drift_quantities(
         "tres": lambda question: drift(question).tres(),
         "zeta": lambda question: drift(question).zeta(),
     }
-
-
-@cache
-def _unit_rule() -> tuple[Floats, Floats]:
-    return gauss_panels(np.linspace(0, 1, 17))

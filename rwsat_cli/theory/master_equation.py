@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from rwsat_cli.rules.choice import Clauses
+from rwsat_cli.settings.parameters import Params
+from rwsat_cli.theory.flip_rates import flip_rates
 from rwsat_cli.theory.question import Columns, Floats, Question
-from rwsat_cli.theory.rules import Clauses, flip_rates
 from rwsat_cli.theory.stepping import stepped_trajectory
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ AIM, TOLERABLE = 1e-10, 1e-6
 
 
 class MasterEquation:
-    def __init__(self, formula: Formula, rule: str, rule_param: float | None) -> None:
+    def __init__(self, formula: Formula, rule: str, params: Params) -> None:
         clauses, negated = _clause_table(formula)
         self.n, self.m = clauses.n, formula.m
         size = 1 << self.n
@@ -42,7 +44,7 @@ class MasterEquation:
             block = slice(start, min(start + width, size))
             values = np.arange(block.start, block.stop) >> np.arange(self.n)[:, None] & 1 == 1
             literals = (values[clauses.variables] ^ negated) & (clauses.copies > 0)[..., None]
-            self.energy[block], rates = flip_rates(clauses, literals, rule, rule_param)
+            self.energy[block], rates = flip_rates(clauses, literals, rule, params)
             self.leaving[block] = rates.sum(axis=0)
             self.rates[:, block] = np.rint(rates * self.unit) if whole else rates * self.unit
 

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rwsat_cli.errors import InputError
+from rwsat_cli.rules import RULES
+from rwsat_cli.settings.parameters import Params
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory.methods import METHODS
 from rwsat_cli.theory.question import Columns, Floats, Method, Question
-from rwsat_cli.theory.rules import RULES
 
 if TYPE_CHECKING:
     from rwsat_cli._kernel import Formula
@@ -48,7 +49,7 @@ def predict(
     k: int = 3,
     alpha: float = math.nan,
     rule: str = "walk",
-    rule_param: float | None = None,
+    params: Params = (),
     formula: Formula | None = None,
     n: int | None = None,
     order: int | None = None,
@@ -60,11 +61,11 @@ def predict(
 
     `value` is always there, NaN where the method has none: `predict("tres", "pade", alpha=2)` has
     one row. `trajectory` and `types` need the times `t` or `u`, `large-deviation` the energies
-    `phi0`, `chain` the size `n`, and any rule but `walk` its `rule_param`. A `formula` replaces
+    `phi0`, `chain` the size `n`, and a rule its `params`. A `formula` replaces
     `model`, `k` and `alpha`. Raises InputError if the method does not apply.
     """
     curves = map(_as_floats, (t, u, phi0))
-    question = Question(model, k, alpha, rule, rule_param, formula, n, order, *curves)
+    question = Question(model, k, alpha, rule, params, formula, n, order, *curves)
     return answer(quantity, method, question)
 
 
@@ -95,6 +96,8 @@ def obstacle(quantity: str, method: Method, question: Question) -> str | None:
         return "is for random formulas, not for files"
     if question.rule != "walk" and not method.any_rule:
         return "is for the rule walk only"
+    if RULES[question.rule].law is None:
+        return f"is for rules without a memory, unlike {question.rule}"
     if question.n is None and method.takes_n:
         return "needs a size n"
     return method.obstacle(quantity, question)
@@ -146,8 +149,9 @@ def _check_numbers(quantity: str, question: Question) -> None:
             raise InputError(f"k = {question.k} is beyond the limit; give k from 1 to {LARGEST_K}")
         if "alpha" in needs and not 0 <= question.alpha <= LARGEST_ALPHA:
             raise InputError(f"{quantity} needs an alpha from 0 to {LARGEST_ALPHA:g}")
-    if question.rule != "walk" and question.rule_param is None:
-        raise InputError(f"the rule {question.rule} needs a rule_param")
+    if len(question.params) != len(parameters := RULES[question.rule].parameters):
+        names = ", ".join(one.name for one in parameters) or "none"
+        raise InputError(f"the rule {question.rule} needs its params: {names}")
     if "times" in needs and (
         (question.t is None) == (question.u is None) or not _within(question.times, LATEST_TIME)
     ):

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rwsat_cli.settings.parameters import Params
+
 if TYPE_CHECKING:
     from rwsat_cli._kernel import Formula
 
@@ -25,7 +27,7 @@ class Question:
     k: int = 3
     alpha: float = float("nan")
     rule: str = "walk"
-    rule_param: float | None = None
+    params: Params = ()
     formula: Formula | None = None
     n: int | None = None
     order: int | None = None

@@ -1,4 +1,4 @@
-"""Roots of increasing functions, many at once. Summaries cannot afford to import scipy."""
+"""Roots of increasing functions, many at once."""
 
 from collections.abc import Callable
 
@@ -7,26 +7,15 @@ from numpy.typing import ArrayLike
 
 from rwsat_cli.theory.question import Floats
 
-FALSE_POSITIONS = 6
 
-
-def increasing_root(
-    function: Callable[[Floats], Floats], low: ArrayLike, high: ArrayLike, bisections: int = 12
+def where_reached(
+    function: Callable[[Floats], Floats], targets: ArrayLike, low: float, high: float
 ) -> Floats:
-    """Where `function` crosses 0 between `low` and `high`; the nearer end if it does not.
+    """Where `function` reaches each target between `low` and `high`; else the nearer end."""
+    from scipy.optimize.elementwise import find_root
 
-    `bisections` must narrow the bracket until the function is nearly straight in it.
-    """
-    left, right = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
-    below, above = function(left), function(right)
-    for step in range(bisections + FALSE_POSITIONS):
-        if step < bisections:
-            guess = (left + right) / 2
-        else:
-            share = -below / np.maximum(above - below, 1e-300)
-            guess = left + np.minimum(np.maximum(share, 0), 1) * (right - left)
-        value = function(guess)
-        short = value < 0
-        left, below = np.where(short, guess, left), np.where(short, value, below)
-        right, above = np.where(short, right, guess), np.where(short, above, value)
-    return np.asarray(guess)
+    def excess(x: Floats, target: Floats) -> Floats:
+        return function(x) - target
+
+    found = find_root(excess, (low, high), args=(np.asarray(targets, float),))
+    return np.asarray(np.where(found.success, found.x, np.where(found.f_bracket[1] < 0, high, low)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rwsat_cli.theory.clocks import trajectory_from_u
-from rwsat_cli.theory.quadrature import poisson_nodes
+from rwsat_cli.theory.poisson import poisson_nodes
 from rwsat_cli.theory.question import Columns, Floats, Question
 
 LONGEST_U = 1e200

@@ -60,7 +60,7 @@ def test_a_files_name_stays_text(rwsat):
     ("line", "unwanted"),
     [
         ("--help", {"numpy", "pyarrow"}),
-        ("tres --n 99 --alpha 2", {"pandas", "scipy", "matplotlib", "pydantic", "pysat"}),
+        ("tres --n 99 --alpha 2", {"pandas.core", "scipy", "matplotlib", "pydantic", "pysat"}),
     ],
 )
 def test_a_start_imports_no_heavy_library_in_vain(tmp_path, line, unwanted):

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from rwsat_cli.experiments import solve
-from rwsat_cli.settings.rules import RULES
+from rwsat_cli.rules import RULES
 
 CONTRADICTION = b"p cnf 10 2\n1 0\n-1 0\n"
 

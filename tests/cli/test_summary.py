@@ -8,7 +8,7 @@ from rwsat_cli.theory import best_prediction
     [("tres", "tres", 1), ("plateau", "plateau", 4), ("escape", "zeta", 3.5)],
 )
 def test_the_best_prediction_is_named_beside_the_measurement(rwsat, command, quantity, alpha):
-    method, value = best_prediction(quantity, "sat", 3, alpha, "walk", None)
+    method, value = best_prediction(quantity, "sat", 3, alpha)
     line = f"{command} --n 30 --alpha {alpha} --instances 4"
     assert rwsat(line, expect=0).out.splitlines()[2].endswith(f"{value:#.4g} {method}")
     assert "theory" not in rwsat(f"{line} --restart 3", expect=0).out

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from rwsat_cli.errors import InputError
 from rwsat_cli.formulas.dimacs import read_formula, read_sources
+from rwsat_cli.system.errors import InputError
 
 CLEAN = "p cnf 4 3\n1 -2 3 0\n-1 4 0\nx2 -4 0\n"
 VARIANTS = {

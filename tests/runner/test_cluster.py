@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from rwsat_cli.errors import InputError
 from rwsat_cli.runner import cluster
+from rwsat_cli.system.errors import InputError
 from tests.running import PATIENCE, started, wait_for_runs, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")

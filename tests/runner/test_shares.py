@@ -2,8 +2,9 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rwsat_cli.runner.shares import Missing, Share, deal
+from rwsat_cli.runner.shares import Missing, deal
 from rwsat_cli.settings.kinds import Shard
+from rwsat_cli.store.plan import Share
 
 COUNTS = st.tuples(st.integers(1, 6), st.integers(1, 6))
 

@@ -6,7 +6,6 @@ import pyarrow.parquet as pq
 import pytest
 
 from rwsat_cli import _kernel
-from rwsat_cli.runner.journal import Journal
 
 SWEEP = "tres --n 30,60 --alpha 2,3 --instances 6 --runs 3"
 
@@ -128,12 +127,6 @@ def test_overwrite_drops_the_journal_of_another_sweep(rwsat, refusal, interrupte
     assert "is of tres, not of plateau" in refusal("plateau --n 30 --alpha 2 -o a.parquet")
     rwsat(f"{SWEEP} --seed 1 -o a.parquet --overwrite", expect=0)
     assert pq.read_table("a.parquet")["seed"].to_pylist() == [1] * 72
-
-
-def test_a_second_writer_is_refused_also_through_a_link(refusal):
-    Path("link.parquet").symlink_to("a.parquet")
-    with Journal(Path("a.parquet")).locked(Path("a.parquet")):
-        assert "another rwsat is writing link.parquet" in refusal(f"{SWEEP} -o link.parquet")
 
 
 def test_growing_keeps_a_link_and_the_permissions(rwsat):

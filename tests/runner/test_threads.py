@@ -7,9 +7,10 @@ import pytest
 from rwsat_cli.formulas.sources import random_source
 from rwsat_cli.runner.backlog import Backlog, Work
 from rwsat_cli.runner.capacity import Capacity
-from rwsat_cli.runner.experiment import Point
-from rwsat_cli.runner.shares import Missing, Share
+from rwsat_cli.runner.measurement import Point
+from rwsat_cli.runner.shares import Missing
 from rwsat_cli.runner.threads import run_on_threads
+from rwsat_cli.store.plan import Share
 from tests.running import PATIENCE
 
 

@@ -2,8 +2,8 @@ import codecs
 
 import pytest
 
-from rwsat_cli.errors import InputError
 from rwsat_cli.settings.config import read_config
+from rwsat_cli.system.errors import InputError
 
 TEXT = '# Schöning\ncommand = "tres"\nn = [50, 100]\n\n[[sweep]]\nalpha = "1:2"\n'
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rwsat_cli.errors import InputError
 from rwsat_cli.settings.kinds import Address, Axis, Choice, Integer, Real, ShardOf, Switch
+from rwsat_cli.system.errors import InputError
 
 RATIOS, SIZES = Axis(Real(decimals=10)), Axis(Integer(1))
 

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from rwsat_cli.errors import InputError
-from rwsat_cli.experiments.plateau import PlateauSettings
+from rwsat_cli.experiments.plateau.definition import PlateauSettings
 from rwsat_cli.settings.config import read_config
 from rwsat_cli.settings.resolve import resolve
+from rwsat_cli.system.errors import InputError
 
 
 @pytest.fixture

@@ -3,17 +3,16 @@
 import numpy as np
 
 from rwsat_cli._kernel import Ensemble
+from rwsat_cli.rules import RULES
 from rwsat_cli.theory import predict
 from tests.kernel.driving import run_all
 
-RULES = [
-    ("walk", None),
-    ("walksat", 0.4),
-    ("fms", 0.37),
-    ("probsat", 2.06),
-    ("low-degree", 0.5),
-    ("low-conflict", 0.3),
+DEFAULTS = [
+    (rule.name, tuple(one.default(3) for one in rule.parameters))
+    for rule in RULES.values()
+    if rule.law
 ]
+"""Each rule that has a theory, with its parameters."""
 
 
 def values(quantity, method, **question):
@@ -25,7 +24,7 @@ def value(quantity, method, **question):
     return only
 
 
-def simulated_tres(model, k, alpha, n, instances, rule="walk", rule_param=None):
+def simulated_tres(model, k, alpha, n, instances, rule="walk", params=()):
     """t of one run on each formula. The rare formula that stays unsolved is left out."""
     m = round(alpha * n)
     runs = run_all(
@@ -33,7 +32,7 @@ def simulated_tres(model, k, alpha, n, instances, rule="walk", rule_param=None):
         instances=instances,
         cutoff=30 * m,
         rule=rule,
-        rule_param=rule_param or 0.0,
+        rule_param=sum(params),
     )
     assert runs["solved"].mean() > 0.7
     return runs["flips"][runs["solved"]] / m

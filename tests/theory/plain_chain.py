@@ -10,9 +10,10 @@ def is_unsat(clause, is_xor, state):
     return (true % 2 if is_xor else true) == 0
 
 
-def rule_chances(rule, param, clause, clauses, is_xor, state):
+def rule_chances(rule, params, clause, clauses, is_xor, state):
     """The chance of flipping each variable of an unsatisfied clause."""
     formula = list(zip(clauses, is_xor, strict=True))
+    [value] = params or [None]
 
     def changes(literal, was_unsat):
         flipped = state ^ 1 << (abs(literal) - 1)
@@ -32,31 +33,32 @@ def rule_chances(rule, param, clause, clauses, is_xor, state):
         return np.full(len(clause), 1 / len(clause))
     if rule == "low-degree":
         degrees = [sum(x in other or -x in other for other in clauses) for x in clause]
-        return noisy_lowest(degrees, param)
+        return noisy_lowest(degrees, value)
     if rule == "low-conflict":
-        return noisy_lowest([conflicts(x) for x in clause], param)
+        return noisy_lowest([conflicts(x) for x in clause], value)
     breaks = np.array([changes(x, False) for x in clause], dtype=float)
     if rule == "walksat":
-        return noisy_lowest(breaks, param if breaks.min() else 0)
+        return noisy_lowest(breaks, value if breaks.min() else 0)
     if rule == "fms":
-        return np.minimum(1, param ** (breaks - [changes(x, True) for x in clause])) / len(clause)
-    weights = (0.9 + breaks) ** -param if max(map(len, clauses)) <= 3 else param**-breaks
+        return np.minimum(1, value ** (breaks - [changes(x, True) for x in clause])) / len(clause)
+    assert rule == "probsat", f"{rule} is not described here"
+    weights = (0.9 + breaks) ** -value if max(map(len, clauses)) <= 3 else value**-breaks
     return weights / weights.sum()
 
 
-def generator(clauses, is_xor, rule, param):
+def generator(clauses, is_xor, rule, params):
     """The energy, and the rates [from, to] if each unsatisfied clause is picked at rate 1."""
     states = 1 << max(abs(literal) for clause in clauses for literal in clause)
     energy, rates = np.zeros(states), np.zeros((states, states))
     for state, (clause, xor) in product(range(states), zip(clauses, is_xor, strict=True)):
         if is_unsat(clause, xor, state):
             energy[state] += 1
-            chances = rule_chances(rule, param, clause, clauses, is_xor, state)
+            chances = rule_chances(rule, params, clause, clauses, is_xor, state)
             for literal, chance in zip(clause, chances, strict=True):
                 rates[state, state ^ 1 << (abs(literal) - 1)] += chance
     return energy, rates - np.diag(rates.sum(axis=1))
 
 
-def mean_steps(clauses, is_xor, rule, param):
-    energy, rates = generator(clauses, is_xor, rule, param)
+def mean_steps(clauses, is_xor, rule, params):
+    energy, rates = generator(clauses, is_xor, rule, params)
     return np.linalg.solve(np.diag(energy == 0) - rates, energy).mean()

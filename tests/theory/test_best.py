@@ -1,11 +1,9 @@
-import subprocess
-import sys
 from itertools import product
 
 import pytest
 
 from rwsat_cli.theory import best_prediction
-from tests.theory.asking import RULES
+from tests.theory.asking import DEFAULTS
 
 
 @pytest.mark.parametrize(
@@ -19,23 +17,23 @@ from tests.theory.asking import RULES
     ],
 )
 def test_the_best_method_is_named(question, method, expected):
-    assert best_prediction(*question, "walk", None) == (method, expected)
+    assert best_prediction(*question, "walk", ()) == (method, expected)
 
 
 @pytest.mark.parametrize(
     "question",
     [
-        ("tres", "sat", 3, 2.7, "walk", None),
-        ("tres", "sat", 1, 0.5, "walk", None),
-        ("tres", "sat", 3, 2.0, "walksat", 0.5),
-        ("tres", "sat", 7, 5.0, "low-degree", 0.5),
-        ("tres", "mixed", 3, 2.0, "walk", None),
-        ("tres", "sat", None, 2.0, "walk", None),
-        ("tres", "sat", 3, float("nan"), "walk", None),
-        ("plateau", "sat", 2, 1.5, "walk", None),
-        ("plateau", "sat", 3, 4.0, "fms", 0.5),
-        ("zeta", "sat", 2, 3.0, "walk", None),
-        ("zeta", "sat", 200, 3.0, "walk", None),
+        ("tres", "sat", 3, 2.7, "walk", ()),
+        ("tres", "sat", 1, 0.5, "walk", ()),
+        ("tres", "sat", 3, 2.0, "walksat", (0.5,)),
+        ("tres", "sat", 7, 5.0, "low-degree", (0.5,)),
+        ("tres", "mixed", 3, 2.0, "walk", ()),
+        ("tres", "sat", None, 2.0, "walk", ()),
+        ("tres", "sat", 3, float("nan"), "walk", ()),
+        ("plateau", "sat", 2, 1.5, "walk", ()),
+        ("plateau", "sat", 3, 4.0, "fms", (0.5,)),
+        ("zeta", "sat", 2, 3.0, "walk", ()),
+        ("zeta", "sat", 200, 3.0, "walk", ()),
     ],
 )
 def test_none_where_no_method_can_be_trusted(question):
@@ -48,24 +46,13 @@ def test_a_rough_resolution_time_reaches_the_threshold_and_no_further():
     assert (method, value) == ("pade", pytest.approx(0.953, rel=0.2))
     assert best_prediction("tres", "sat", 3, 2.75, rough=True) is None
     assert best_prediction("tres", "xor", 3, 0.34, rough=True) is None
-    assert best_prediction("tres", "sat", 3, 2.0, "walksat", 0.5, rough=True) is None
+    assert best_prediction("tres", "sat", 3, 2.0, "walksat", (0.5,), rough=True) is None
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(("rule", "param"), [*RULES, ("fms", 0.0), ("probsat", 1e300)])
-def test_it_never_raises_or_warns(rule, param):
+@pytest.mark.parametrize(("rule", "params"), [*DEFAULTS, ("fms", (0.0,)), ("probsat", (1e300,))])
+def test_it_never_raises_or_warns(rule, params):
     grid = product(["tres", "plateau", "zeta"], ["sat", "xor"], [1, 2, 32], [0, 0.3, 1e9, 1e300])
     for question in grid:
-        best = best_prediction(*question, rule, param, rough=True)
+        best = best_prediction(*question, rule, params, rough=True)
         assert best is None or 0 <= best[1] < float("inf")
-
-
-def test_it_needs_neither_scipy_nor_pandas():
-    script = """
-import sys
-from rwsat_cli.theory import best_prediction
-for question in [("tres", 3, 2), ("plateau", 3, 4), ("plateau", 1, 1), ("zeta", 3, 4)]:
-    assert best_prediction(question[0], "sat", *question[1:])
-assert not {"scipy", "pandas"} & set(sys.modules)
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)

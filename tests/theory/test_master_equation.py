@@ -7,7 +7,7 @@ from rwsat_cli._kernel import Ensemble, scan_dimacs
 from rwsat_cli.theory import master_equation, predict
 from tests.kernel.driving import assert_mean_near, clauses_of, formula_of, run_all
 from tests.theory import plain_chain
-from tests.theory.asking import RULES, assert_curve_near, simulated_curve, value, values
+from tests.theory.asking import DEFAULTS, assert_curve_near, simulated_curve, value, values
 
 SATLIB = Path(__file__).parents[3] / "shared" / "satlib"
 MIXED = [[1, -2, 3, 6], [-1, 4], [2, 5, -6], [3, 4, 5], [-3, -5], [-4, 6], [1, 2], [-6, -1, 5]]
@@ -30,27 +30,27 @@ def small_blocks(monkeypatch, request):
         monkeypatch.setattr(master_equation, "BLOCK_CELLS", 2000)
 
 
-@pytest.mark.parametrize(("rule", "param"), RULES)
+@pytest.mark.parametrize(("rule", "params"), DEFAULTS)
 @pytest.mark.parametrize("name", FORMULAS)
-def test_the_mean_time_is_that_of_the_plain_chain_and_of_the_kernel(name, rule, param):
+def test_the_mean_time_is_that_of_the_plain_chain_and_of_the_kernel(name, rule, params):
     formula = FORMULAS[name]
-    steps = value("tres", "exact", formula=formula, rule=rule, rule_param=param) * formula.m
-    assert steps == pytest.approx(plain_chain.mean_steps(*plain(formula), rule, param), rel=1e-8)
-    runs = run_all(formula, runs=40_000, cutoff=10**6, rule=rule, rule_param=param or 0)
+    steps = value("tres", "exact", formula=formula, rule=rule, params=params) * formula.m
+    assert steps == pytest.approx(plain_chain.mean_steps(*plain(formula), rule, params), rel=1e-8)
+    runs = run_all(formula, runs=40_000, cutoff=10**6, rule=rule, rule_param=sum(params))
     assert_mean_near(runs["flips"], steps)
 
 
-@pytest.mark.parametrize(("rule", "param"), RULES)
+@pytest.mark.parametrize(("rule", "params"), DEFAULTS)
 @pytest.mark.parametrize("name", FORMULAS)
 @pytest.mark.parametrize("clock", ["t", "u"])
-def test_the_trajectory_matches_the_kernel(name, rule, param, clock):
+def test_the_trajectory_matches_the_kernel(name, rule, params, clock):
     formula = FORMULAS[name]
     times = np.array([0, 1, 2, 5, 12]) / formula.m * (3 if clock == "u" else 1)
     exact = predict(
-        "trajectory", "exact", formula=formula, rule=rule, rule_param=param, **{clock: times}
+        "trajectory", "exact", formula=formula, rule=rule, params=params, **{clock: times}
     )
     phi0, t = simulated_curve(
-        formula, formula.m, times, clock == "u", runs=20_000, rule=rule, rule_param=param or 0
+        formula, formula.m, times, clock == "u", runs=20_000, rule=rule, rule_param=sum(params)
     )
     assert_curve_near(phi0, exact["value"])
     if clock == "u":
@@ -61,7 +61,7 @@ def test_the_trajectory_matches_the_kernel(name, rule, param, clock):
 @pytest.mark.parametrize("clock", ["t", "u"])
 def test_late_times_are_extrapolated_without_loss(m, clock):
     formula = Ensemble("sat", 3, 7, m).formula(0, 1)
-    energy, rates = plain_chain.generator(*plain(formula), "walk", None)
+    energy, rates = plain_chain.generator(*plain(formula), "walk", ())
     step = np.eye(len(energy)) + rates / (m if clock == "u" else np.maximum(energy, 1)[:, None])
     law, history = np.full(len(energy), 1 / len(energy)), []
     for _ in range(8002):
@@ -84,11 +84,11 @@ def test_an_unsatisfiable_formula_has_no_mean_time():
 
 def test_a_trapped_rule_has_no_mean_time():
     formula = formula_of([[1, 2], [-1, 3], [-1, 4], [-2, 5], [-2, 6]])
-    assert np.isnan(value("tres", "exact", formula=formula, rule="fms", rule_param=0.0))
+    assert np.isnan(value("tres", "exact", formula=formula, rule="fms", params=(0.0,)))
 
 
 def test_tautologies_and_unused_variables_count_only_in_m():
-    rule = {"rule": "low-degree", "rule_param": 0.1}
+    rule = {"rule": "low-degree", "params": (0.1,)}
     bare = value("tres", "exact", formula=formula_of([[1, 2], [-2, 3]]), **rule)
     padded = formula_of([[1, 20], [1, -1], [-20, 30], [1, 30, -1]], n=50)
     assert value("tres", "exact", formula=padded, **rule) == pytest.approx(bare / 2)
@@ -98,7 +98,7 @@ def test_tautologies_and_unused_variables_count_only_in_m():
 def test_a_mean_time_of_millions_of_flips():
     # A ferromagnet that has to cross from all false to all true.
     clauses = [[1], *([v, -w] for v in range(1, 7) for w in range(1, 7) if v != w)]
-    rule = {"rule": "fms", "rule_param": 0.1}
+    rule = {"rule": "fms", "params": (0.1,)}
     steps = value("tres", "exact", formula=formula_of(clauses), **rule) * len(clauses)
     expected = plain_chain.mean_steps(clauses, [False] * len(clauses), *rule.values())
     assert steps == pytest.approx(expected, rel=1e-6)

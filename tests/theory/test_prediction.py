@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from rwsat_cli import _kernel
-from rwsat_cli.errors import InputError
+from rwsat_cli.rules import RULES
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import QUANTITIES, Question, applicable_methods, predict
-from rwsat_cli.theory.rules import RULES
 from tests.theory.asking import value
 
 BOUNDS = {
@@ -74,10 +74,10 @@ def test_sparse_formulas_take_one_flip_per_unsatisfied_clause(method, k, alpha):
     [
         ("zeta", "pade", {}, "does not give zeta.*markov, types"),
         ("tres", "exact", {}, "needs k = 1, or a file.*cluster, pade"),
-        ("tres", "markov", {"rule": "fms", "rule_param": 0.5}, "walk only.*by cluster, pade$"),
+        ("tres", "markov", {"rule": "fms", "params": (0.5,)}, "walk only.*by cluster, pade$"),
         ("moments", "first", {}, "xor only"),
         ("tres", "pade", {"order": 0}, "lowest order is 1"),
-        ("tres", "pade", {"rule": "fms"}, "needs a rule_param"),
+        ("tres", "pade", {"rule": "fms"}, "needs its params: eta"),
         ("tres", "padé", {}, "give one of exact"),
         ("tres", "markov", {"k": 33}, "from 1 to 32"),
         ("tres", "markov", {"alpha": np.nan}, "needs an alpha"),
@@ -92,4 +92,4 @@ def test_a_refusal_says_what_would_work(quantity, method, question, words):
 
 def test_an_obstacle_that_every_method_shares_is_not_blamed_on_one():
     with pytest.raises(InputError, match="no method gives zeta here: each is for the rule walk"):
-        predict("zeta", "schoening", alpha=4, rule="fms", rule_param=0.5)
+        predict("zeta", "schoening", alpha=4, rule="fms", params=(0.5,))

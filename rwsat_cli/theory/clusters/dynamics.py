@@ -13,16 +13,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rwsat_cli.rules import RULES
+from rwsat_cli.rules.choice import Clauses
+from rwsat_cli.settings.parameters import Params
 from rwsat_cli.theory.clusters.trees import Labelled, Tree, canonical, components, neighbours
+from rwsat_cli.theory.flip_rates import flip_rates
 from rwsat_cli.theory.question import Floats
-from rwsat_cli.theory.rules import RULES, Clauses, flip_rates
 
 
 class Process(NamedTuple):
     model: str
     k: int
     rule: str
-    rule_param: float | None
+    params: Params
 
 
 class Remnant(NamedTuple):
@@ -68,7 +71,7 @@ def _sat_generator(process: Process, tree: Tree) -> Generator:
     literals[:, 1:][clauses.copies[:, 1:] > 0] = bits
     for ghost in tree.ghosts:
         literals[ghost, 0] = True
-    energy, rates = flip_rates(clauses, literals, process.rule, process.rule_param)
+    energy, rates = flip_rates(clauses, literals, process.rule, process.params)
 
     bit_of = {edge: i for i, edge in enumerate(edges)}
     alive, adjacent = set(range(len(tree.clauses))) - tree.ghosts, neighbours(tree)
@@ -97,7 +100,7 @@ def _xor_generator(process: Process, tree: Tree) -> Generator:
     # Only the parity of a clause is read, so one slot can carry it.
     literals = np.zeros((*clauses.variables.shape, 1 << size), dtype=bool)
     literals[:, 0] = _bit_table(size)
-    energy, rates = flip_rates(clauses, literals, process.rule, process.rule_param)
+    energy, rates = flip_rates(clauses, literals, process.rule, process.params)
     masks = np.concatenate([np.zeros(tree.variables, dtype=np.intp), 1 << np.arange(size)])
     for c, v in tree.edges:
         masks[v] |= 1 << c

@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from functools import cache
 
+from rwsat_cli.rules import RULES
 from rwsat_cli.theory.clusters.dynamics import Process, living_part
 from rwsat_cli.theory.clusters.trees import (
     Tree,
@@ -18,7 +19,6 @@ from rwsat_cli.theory.clusters.trees import (
     subtree,
     weighted_trees,
 )
-from rwsat_cli.theory.rules import RULES
 
 Terms = list[tuple[Tree, float]]
 

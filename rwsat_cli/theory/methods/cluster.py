@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from rwsat_cli.rules import RULES
 from rwsat_cli.theory.clocks import trajectory_from_u
 from rwsat_cli.theory.clusters.dynamics import Process
 from rwsat_cli.theory.clusters.flips import excess_series
 from rwsat_cli.theory.clusters.relaxation import excess_curves
 from rwsat_cli.theory.question import Columns, Floats, Method, Question
-from rwsat_cli.theory.rules import RULES
 
 DEFAULT_ORDER = 5
 MOST_CANCELLATION = 2e13
@@ -93,7 +93,7 @@ def trajectory(question: Question) -> Columns:
 
 
 def _process(question: Question) -> Process:
-    return Process(question.model, question.k, question.rule, question.rule_param)
+    return Process(question.model, question.k, question.rule, question.params)
 
 
 def _diverges(terms: Floats) -> np.ndarray:

@@ -10,7 +10,7 @@ from rwsat_cli.theory.question import Columns, Method, Question
 def trajectory(question: Question) -> Columns:
     if question.formula is None:
         return unit_clauses.trajectory(question)
-    equation = MasterEquation(question.formula, question.rule, question.rule_param)
+    equation = MasterEquation(question.formula, question.rule, question.params)
     return equation.trajectory(question)
 
 
@@ -18,7 +18,7 @@ def tres(question: Question) -> float:
     if question.formula is None:
         # At any positive alpha some variable is wanted both true and false.
         return 0.5 if question.alpha == 0 else math.nan
-    equation = MasterEquation(question.formula, question.rule, question.rule_param)
+    equation = MasterEquation(question.formula, question.rule, question.params)
     return equation.mean_steps() / equation.m
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rwsat_cli.theory.question import Floats, Method, Question
-from rwsat_cli.theory.roots import increasing_root
+from rwsat_cli.theory.roots import where_reached
 
 WIDEST_FIELD = 19.0
 """tanh of this is 1 to within rounding."""
@@ -15,8 +15,7 @@ def first(question: Question) -> float:
     """The phi0 at which the mean number of assignments is 1."""
     if question.alpha <= 1:
         return 0.0
-    target = math.log(2) / question.alpha
-    field = increasing_root(lambda h: _entropy_loss(h) - target, 0.0, WIDEST_FIELD, 30)
+    field = where_reached(_entropy_loss, math.log(2) / question.alpha, 0.0, WIDEST_FIELD)
     return 1 / (1 + math.exp(2 * field))
 
 
@@ -29,12 +28,19 @@ def second(question: Question) -> float:
         return 0.0
     if question.k == 1:
         return 0.5
+    from scipy.optimize import minimize_scalar
+
+    def bound(field: Floats) -> Floats:
+        excess = np.expm1(_entropy_loss(field) / question.alpha)
+        return np.asarray(excess / np.tanh(field) ** question.k)
+
     fields = np.geomspace(1e-7, WIDEST_FIELD, 400)
-    for _ in range(4):
-        bounds = np.expm1(_entropy_loss(fields) / question.alpha) / np.tanh(fields) ** question.k
-        best = int(bounds.argmin())
-        fields = np.linspace(fields[max(best - 1, 0)], fields[min(best + 1, len(fields) - 1)], 100)
-    return max(0.0, (1 - math.sqrt(bounds[best])) / 2)
+    best = int(bound(fields).argmin())
+    around = fields[max(best - 1, 0)], fields[min(best + 1, len(fields) - 1)]
+    lowest = minimize_scalar(
+        lambda field: float(bound(np.asarray(field))), bounds=around, options={"xatol": 1e-12}
+    ).fun
+    return max(0.0, (1 - math.sqrt(lowest)) / 2)
 
 
 def _entropy_loss(field: Floats) -> Floats:

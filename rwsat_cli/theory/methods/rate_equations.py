@@ -18,19 +18,12 @@ LONGEST_U = 1e9
 LOG_FADED = -30.0
 
 
-def _broyden(mismatch: Callable[[Floats], Floats], start: Floats) -> Floats:
-    """A root near `start`, whose entries are of order 1; NaN if none is found."""
-    point, error = start, mismatch(start)
-    nudges = 1e-6 * np.eye(len(start))
-    jacobian = np.column_stack([(mismatch(start + nudge) - error) / 1e-6 for nudge in nudges])
-    for _ in range(50):
-        step = -np.linalg.solve(jacobian, error)
-        point = point + step
-        if np.abs(step).max() < 1e-11 * np.abs(point).max():
-            return point
-        error = mismatch(point)
-        jacobian += np.outer(error, step) / (step @ step)
-    return point * np.nan
+def _root_near(mismatch: Callable[[Floats], Floats], start: Floats) -> Floats:
+    """The entries of `start` are of order 1. NaN if no root is found."""
+    from scipy.optimize import root
+
+    found = root(mismatch, start, tol=1e-11)
+    return np.asarray(found.x if np.abs(found.fun).max() < 1e-9 else start * np.nan)
 
 
 def threshold(question: Question) -> float:
@@ -49,7 +42,7 @@ def _critical_point(model: str, k: int) -> tuple[float, float]:
         chains = Chains(replace(question, alpha=point[0] * unit))
         return chains.stationary(point[1] * (k - 1), 0.0)[0]
 
-    ratio, mend = _broyden(mismatch, np.array([1 + 0.5 / k, 1 + 1 / k]))
+    ratio, mend = _root_near(mismatch, np.array([1 + 0.5 / k, 1 + 1 / k]))
     return float(ratio * unit), float(mend)
 
 
@@ -66,7 +59,7 @@ def plateau(question: Question) -> float:
     units = (question.k - 1) * np.array([1, chains.fragility])
     mean_j = question.k * (question.alpha - critical_alpha) / question.patterns
     start = np.array([critical_mend + mean_j, mean_j])
-    rates = _broyden(lambda point: chains.stationary(*point * units)[0], start)
+    rates = _root_near(lambda point: chains.stationary(*point * units)[0], start)
     return max(chains.stationary(*rates * units)[1], 0.0) if np.isfinite(rates).all() else math.nan
 
 

@@ -11,12 +11,12 @@ from rwsat_cli.theory.batches import in_batches
 from rwsat_cli.theory.clocks import clock_columns
 from rwsat_cli.theory.energy_drift import TINY
 from rwsat_cli.theory.methods import markov
-from rwsat_cli.theory.quadrature import gauss_panels
 from rwsat_cli.theory.question import Columns, Floats, Method, Question
-from rwsat_cli.theory.roots import increasing_root
+from rwsat_cli.theory.roots import where_reached
 
 LOWEST_TILT, HIGHEST_TILT = -32.0, 55.0
 HIGHEST_ORDER = 100
+_NODES, _LARGEST_S = 200, 6.7
 
 
 class Equivalent(NamedTuple):
@@ -94,7 +94,7 @@ def _pi(question: Question, phi0: Floats) -> Floats:
         product = (1 - upper + x[..., None] * upper) * (lower_gap + x[..., None] * lower)
         return np.asarray(x * (alpha / (2**k - 1 + x) - (power / product) @ weights / 2))
 
-    y = increasing_root(lambda y: slope(y) - alpha * phi0, LOWEST_TILT, HIGHEST_TILT, 15)
+    y = where_reached(slope, alpha * phi0, LOWEST_TILT, HIGHEST_TILT)
     w = np.expm1(y)[:, None]
     denominator = lower_gap + np.exp(y)[:, None] * lower
     change = -w * power * q / denominator
@@ -106,8 +106,13 @@ def _pi(question: Question, phi0: Floats) -> Floats:
 @cache
 def _integrand_parts(k: int) -> tuple[Floats, ...]:
     """Weights, q, p^(k-1), p^(k-1) (1 - p), p^k and 1 - p^k, crowded towards the pole at q = 1."""
-    edges = np.concatenate([[0], 0.125 * 0.25 ** np.arange(23, 0, -1), np.linspace(0.125, 1, 8)])
-    gap, weights = gauss_panels(edges)
+    from scipy.special import roots_legendre
+
+    # Gauss's rule in s, where 1 - q = exp(-s^2) and the integrand is smooth at every tilt.
+    nodes, weights = roots_legendre(_NODES)
+    s = _LARGEST_S * (1 + nodes) / 2
+    gap = np.exp(-(s**2))
+    weights = weights * gap * s * _LARGEST_S
     log_p = np.log1p(-gap / 2)
     power = np.exp((k - 1) * log_p)
     return weights, 1 - gap, power, power * gap / 2, np.exp(k * log_p), -np.expm1(k * log_p)

@@ -6,7 +6,7 @@ import numpy as np
 
 from rwsat_cli.theory.methods import markov, types
 from rwsat_cli.theory.question import Method, Question
-from rwsat_cli.theory.roots import increasing_root
+from rwsat_cli.theory.roots import where_reached
 
 RADIUS = math.pi
 """g is singular wherever e^y is negative, so a minimum farther out is an artefact of the cut."""
@@ -22,8 +22,7 @@ def zeta(question: Question) -> float:
     falling = np.flatnonzero(np.polyval(slope, y[1:]) <= 0)
     if len(falling) == 0:
         return math.nan
-    bracket = y[falling[0] + 1], y[falling[0]]
-    tilt = increasing_root(lambda y: np.asarray(np.polyval(slope, y)), *bracket, bisections=2)
+    tilt = where_reached(np.poly1d(slope), 0.0, y[falling[0] + 1], y[falling[0]])
     return max(0.0, -float(np.polyval(g, tilt)))
 
 

@@ -8,7 +8,7 @@ from rwsat_cli.theory.clusters.flips import StepCounts, excess_series
 from rwsat_cli.theory.clusters.terms import connected_terms, whole_terms
 from rwsat_cli.theory.clusters.trees import connected_subsets, subtree, weighted_trees
 from tests.theory import plain_chain
-from tests.theory.asking import RULES
+from tests.theory.asking import DEFAULTS
 from tests.theory.clusters import rational_series
 from tests.theory.clusters.paper_tables import PAPER_TREES, general_k_table
 
@@ -37,12 +37,12 @@ def plain_mean_flips(process, tree):
             for c, clause in enumerate(tree.clauses)
         ]
         is_xor = [process.model == "xor"] * len(clauses)
-        times.append(plain_chain.mean_steps(clauses, is_xor, process.rule, process.rule_param))
+        times.append(plain_chain.mean_steps(clauses, is_xor, process.rule, process.params))
     return np.mean(times)
 
 
 def test_the_papers_times_for_k_2():
-    times = [mean_flips(Process("sat", 2, "walk", None), tree) for tree in PAPER_TREES]
+    times = [mean_flips(Process("sat", 2, "walk", ()), tree) for tree in PAPER_TREES]
     assert times == pytest.approx([1 / 4, 19 / 32, 125 / 128, 259 / 256], rel=1e-13)
 
 
@@ -50,22 +50,22 @@ def test_the_papers_times_for_k_2():
 def test_the_papers_table_for_any_k(k):
     for tree, (weight, time) in zip(PAPER_TREES, general_k_table(k), strict=True):
         assert weighted_trees(k, len(tree.clauses))[tree] == pytest.approx(weight)
-        assert mean_flips(Process("sat", k, "walk", None), tree) == pytest.approx(time, rel=1e-13)
+        assert mean_flips(Process("sat", k, "walk", ()), tree) == pytest.approx(time, rel=1e-13)
 
 
-@pytest.mark.parametrize(("rule", "param"), RULES)
+@pytest.mark.parametrize(("rule", "params"), DEFAULTS)
 @pytest.mark.parametrize("model", ["sat", "xor"])
 @pytest.mark.parametrize(("k", "size"), [(2, 4), (3, 3), (4, 2)])
-def test_trees_agree_with_the_plain_master_equation(model, k, size, rule, param):
-    process = Process(model, k, rule, param)
+def test_trees_agree_with_the_plain_master_equation(model, k, size, rule, params):
+    process = Process(model, k, rule, params)
     for tree in weighted_trees(k, size):
         assert mean_flips(process, tree) == pytest.approx(plain_mean_flips(process, tree), 1e-12)
 
 
-@pytest.mark.parametrize(("rule", "param"), RULES)
+@pytest.mark.parametrize(("rule", "params"), DEFAULTS)
 @pytest.mark.parametrize("model", ["sat", "xor"])
-def test_connected_parts_add_up_to_the_whole_tree(model, rule, param):
-    process = Process(model, 3, rule, param)
+def test_connected_parts_add_up_to_the_whole_tree(model, rule, params):
+    process = Process(model, 3, rule, params)
     for tree in weighted_trees(3, 5):
         parts = [subtree(tree, part) for part in connected_subsets(tree)]
         terms = [term for part in parts for term in connected_terms(process, part)]
@@ -83,19 +83,19 @@ def test_connected_parts_add_up_to_the_whole_tree(model, rule, param):
 )
 def test_large_k_loses_little_to_rounding(k, order, tolerance):
     exact = float(rational_series.coefficient(k, order))
-    found = excess_series(Process("sat", k, "walk", None), order)[-1]
+    found = excess_series(Process("sat", k, "walk", ()), order)[-1]
     assert found == pytest.approx(exact, rel=tolerance, abs=0)
 
 
-@pytest.mark.parametrize("rule", ["fms", "walksat", "low-degree", "low-conflict", "probsat"])
+@pytest.mark.parametrize("rule", [rule for rule, params in DEFAULTS if params])
 def test_full_noise_is_the_walk(rule):
-    noisy = excess_series(Process("xor", 3, rule, 0.0 if rule == "probsat" else 1.0), 4)
-    walk = excess_series(Process("xor", 3, "walk", None), 4)
+    noisy = excess_series(Process("xor", 3, rule, (0.0 if rule == "probsat" else 1.0,)), 4)
+    walk = excess_series(Process("xor", 3, "walk", ()), 4)
     # walksat alone still takes a free flip when it has one.
     assert (noisy == pytest.approx(walk)) == (rule != "walksat")
 
 
 def test_a_rule_that_a_tree_can_trap_has_no_coefficient_from_there_on():
-    series = excess_series(Process("sat", 2, "fms", 0.0), 5)
+    series = excess_series(Process("sat", 2, "fms", (0.0,)), 5)
     assert np.isfinite(series[:3]).all()
     assert np.isnan(series[3:]).all()

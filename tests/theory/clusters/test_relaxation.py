@@ -5,12 +5,12 @@ from scipy.integrate import simpson
 from rwsat_cli.theory.clusters.dynamics import Process
 from rwsat_cli.theory.clusters.flips import excess_series
 from rwsat_cli.theory.clusters.relaxation import excess_curves
-from tests.theory.asking import RULES
+from tests.theory.asking import DEFAULTS
 from tests.theory.clusters.paper_tables import k_2_energies
 
 
 def test_the_papers_energies_for_k_2():
-    u, curves = excess_curves(Process("sat", 2, "walk", None), 2, 16.0)
+    u, curves = excess_curves(Process("sat", 2, "walk", ()), 2, 16.0)
     lone, pair, path, star = k_2_energies(u)
     pair = pair - 2 * lone
     path, star = path - 2 * pair - 3 * lone, star - 3 * pair - 3 * lone
@@ -18,9 +18,9 @@ def test_the_papers_energies_for_k_2():
     np.testing.assert_allclose(curves[:, 1], 4 * path + 4 / 3 * star, atol=1e-13)
 
 
-@pytest.mark.parametrize(("rule", "param"), RULES)
+@pytest.mark.parametrize(("rule", "params"), DEFAULTS)
 @pytest.mark.parametrize("model", ["sat", "xor"])
-def test_each_order_integrates_to_that_of_tres(model, rule, param):
-    process = Process(model, 3, rule, param)
+def test_each_order_integrates_to_that_of_tres(model, rule, params):
+    process = Process(model, 3, rule, params)
     u, curves = excess_curves(process, 3, 64.0)
     np.testing.assert_allclose(simpson(curves, x=u, axis=0), excess_series(process, 3), rtol=1e-6)

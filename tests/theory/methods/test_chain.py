@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from rwsat_cli.errors import InputError
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import predict
 from tests.theory.asking import value, values
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from rwsat_cli._kernel import Ensemble
-from rwsat_cli.errors import InputError
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import predict
 from tests.kernel.driving import assert_mean_near
 from tests.theory.asking import (
-    RULES,
+    DEFAULTS,
     assert_curve_near,
     simulated_curve,
     simulated_tres,
@@ -99,12 +99,12 @@ def test_the_series_tends_to_the_large_k_form(model, base, order):
     assert limit == pytest.approx(1 / (order + 1), rel=1e-4)
 
 
-@pytest.mark.parametrize(("rule", "param"), RULES)
+@pytest.mark.parametrize(("rule", "params"), DEFAULTS)
 @pytest.mark.parametrize(("model", "alpha"), [("sat", 0.15), ("xor", 0.06)])
 @pytest.mark.parametrize("instances", [400, pytest.param(4000, marks=pytest.mark.verify)])
-def test_each_rules_series_matches_its_simulated_tres(model, alpha, rule, param, instances):
-    question = {"model": model, "alpha": alpha, "rule": rule, "rule_param": param}
-    times = simulated_tres(model, 3, alpha, round(20_000 / alpha), instances, rule, param)
+def test_each_rules_series_matches_its_simulated_tres(model, alpha, rule, params, instances):
+    question = {"model": model, "alpha": alpha, "rule": rule, "params": params}
+    times = simulated_tres(model, 3, alpha, round(20_000 / alpha), instances, rule, params)
     assert_mean_near(times, value("tres", "cluster", **question))
     assert_mean_near(times, value("tres", "pade", **question))
     # The comparison is sharp enough to tell the rule from the walk.
@@ -113,9 +113,9 @@ def test_each_rules_series_matches_its_simulated_tres(model, alpha, rule, param,
         assert value("tres", "cluster", model=model, alpha=alpha) - times.mean() > 8 * error
 
 
-@pytest.mark.parametrize(("rule", "param"), [("walk", None), ("fms", 0.37)])
+@pytest.mark.parametrize(("rule", "params"), [("walk", ()), ("fms", (0.37,))])
 @pytest.mark.parametrize("clock", ["t", "u"])
-def test_the_trajectory_matches_simulation(rule, param, clock):
+def test_the_trajectory_matches_simulation(rule, params, clock):
     times, n = [0.03, 0.08, 0.12] if clock == "t" else [0.5, 1.5, 4], 40_000
     phi0, _ = simulated_curve(
         Ensemble("sat", 3, n, n),
@@ -124,7 +124,7 @@ def test_the_trajectory_matches_simulation(rule, param, clock):
         clock == "u",
         instances=100,
         rule=rule,
-        rule_param=param or 0,
+        rule_param=sum(params),
     )
-    series = values("trajectory", "cluster", alpha=1, rule=rule, rule_param=param, **{clock: times})
+    series = values("trajectory", "cluster", alpha=1, rule=rule, params=params, **{clock: times})
     assert_curve_near(phi0, series, slack=5e-5)

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import skellam
 
 from rwsat_cli._kernel import Ensemble
-from rwsat_cli.errors import InputError
+from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import predict
 from tests.kernel.driving import formula_of
 from tests.theory.asking import assert_curve_near, simulated_curve, value, values

@@ -31,7 +31,7 @@ def test_within_two_percent_of_the_walk_for_3_sat(alpha):
 
 
 def test_a_coefficient_near_zero_makes_no_pole():
-    question = {"k": 5, "alpha": 1, "rule": "walksat", "rule_param": 0.5}
+    question = {"k": 5, "alpha": 1, "rule": "walksat", "params": (0.5,)}
     assert value("tres", "pade", **question) == value("tres", "cluster", **question) > 0
 
 

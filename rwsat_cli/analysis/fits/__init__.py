@@ -1,1 +1,0 @@
-"""Fits across the points of a summary, one file per quantity."""

@@ -1,9 +1,0 @@
-"""The errors that users see: a line or two that name the cause and the cure."""
-
-
-class InputError(ValueError):
-    """A setting or a file that rwsat refuses. The command exits with 2."""
-
-
-class RunError(RuntimeError):
-    """Good input that could not be carried out, as on a full disk. The command exits with 1."""

@@ -1,0 +1,1 @@
+"""From runs to summaries and fits: the parts that experiments share."""

@@ -1,0 +1,49 @@
+"""What the summary of one point consists of."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from rwsat_cli.experiments.analysis.notes import Remark
+from rwsat_cli.experiments.analysis.samples import Sample
+from rwsat_cli.store.columns import Column
+
+_ONE_RUN = Remark("A single run has no error bar: raise --instances or --runs.")
+_ONE_FORMULA = Remark(
+    "With a single formula the error is over its runs, and leaves out how formulas differ: raise "
+    "--instances to speak of the ensemble."
+)
+
+
+@dataclass(frozen=True)
+class Statistic(Column):
+    """A column of a summary. One whose name ends in `_fraction` is shown in per cent."""
+
+    error: str | None = None
+    """The statistic that is its standard error, which the screen shows with it."""
+    at_least: str | None = None
+    """The statistic that bounds it where it is null."""
+    is_shown_if_zero: bool = True
+
+
+@dataclass
+class Entry:
+    """`values` holds the summary's columns, NaN for null, and a few more that the fits read.
+
+    Among those, `formulas` counts the formulas behind the errors, and `spread` is the
+    fluctuation of a single run relative to the mean.
+    """
+
+    point: dict[str, Any]
+    values: dict[str, Any]
+    remarks: list[Remark] = field(default_factory=list)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name] if name in self.values else self.point[name]
+
+
+def scope_remarks(sample: Sample) -> list[Remark]:
+    """What the errors of so few runs or formulas do not cover."""
+    counts = sample.counts()
+    if counts["runs"] == 1:
+        return [_ONE_RUN]
+    return [_ONE_FORMULA] if counts["instances"] == 1 and not sample.point["source_hash"] else []

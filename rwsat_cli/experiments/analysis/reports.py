@@ -1,0 +1,87 @@
+"""Rows to a summary and a fit, each with its notes for the user."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.fits import fit_table
+from rwsat_cli.experiments.analysis.notes import varying, worded
+from rwsat_cli.experiments.analysis.samples import samples
+from rwsat_cli.experiments.registry import experiment_of_rows
+from rwsat_cli.store.columns import INTEGER, Column, arrow_schema, in_file_order
+from rwsat_cli.store.pieces import Piece
+from rwsat_cli.store.rows import Rows
+
+COUNTS = (
+    Column("instances", INTEGER, "Formulas, unsatisfiable ones included."),
+    Column("runs", INTEGER, "Runs on all of them."),
+)
+_NO_ROWS = "There are no rows to analyze."
+_SORT_FIRST = (
+    *("source", "model", "model_params", "k", "rule", "rule_param", "params", "restart"),
+    *("alpha", "n"),
+)
+
+
+@dataclass(frozen=True)
+class Report:
+    """A table, and in plain words what its reader should know."""
+
+    table: pa.Table
+    notes: list[str]
+
+
+class Analysis:
+    """One experiment's rows, which are read once."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.experiment = experiment = experiment_of_rows(rows.schema.command)
+        self.entries = list(map(experiment.summarize, samples(rows, experiment.summarized)))
+        _name_files_alike(self.entries)
+        self.entries.sort(key=_grid_order)
+
+    @cached_property
+    def summary(self) -> Report:
+        """One row for each point, or for each point and time."""
+        remarks = ((entry.point, remark) for entry in self.entries for remark in entry.remarks)
+        notes = worded(remarks, varying([entry.point for entry in self.entries]))
+        return Report(self._summary_table(), notes if self.entries else [_NO_ROWS])
+
+    @cached_property
+    def fit(self) -> Report:
+        """Every fit that the rows support, and a note for each that they nearly do."""
+        return Report(*fit_table(self.experiment.fits, self.entries))
+
+    def _summary_table(self) -> pa.Table:
+        own, clocks = self.experiment.statistics, self.experiment.schema.clocks
+        schema = arrow_schema(in_file_order(self.experiment.schema.point_columns + COUNTS + own))
+        if not self.entries:
+            return schema.empty_table()
+        values = {}
+        for statistic in own:
+            cells: list[Any] = [entry.values.get(statistic.name) for entry in self.entries]
+            joined = np.concatenate(cells) if clocks else cells
+            values[statistic.name] = pa.array(joined, statistic.type, from_pandas=True)
+        labels = [
+            entry.point | {one.name: entry[one.name] for one in COUNTS} for entry in self.entries
+        ]
+        lengths = [len(entry[clocks[0]]) for entry in self.entries] if clocks else 1
+        label_of_row = np.repeat(np.arange(len(labels)), lengths)
+        return Piece(labels, label_of_row, pa.table(values)).table(schema)
+
+
+def _name_files_alike(entries: list[Entry]) -> None:
+    """A file under several names is known by the first in the alphabet."""
+    points = sorted((e.point for e in entries if e["source"]), key=lambda point: point["source"])
+    names: dict[str, str] = {}
+    for point in points:
+        point["source"] = names.setdefault(point["source_hash"], point["source"])
+
+
+def _grid_order(entry: Entry) -> list[tuple[bool, Any]]:
+    point = entry.point
+    return [(point[name] is not None, point[name]) for name in (*_SORT_FIRST, *point)]

@@ -1,0 +1,92 @@
+"""The summarised points that one fit may use, and what comes of the fit."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.notes import Remark
+from rwsat_cli.stats.arrays import Floats
+from rwsat_cli.stats.regression import Fitted
+
+# An error from fewer formulas is too noisy to weigh a point with. Runs on one formula are no
+# substitute: their error leaves out how formulas differ, and a fit speaks of the ensemble.
+FEWEST_FORMULAS = 4
+
+
+@dataclass(frozen=True)
+class Datum:
+    entry: Entry
+    y: float
+    se: float
+
+
+@dataclass
+class Outcome:
+    """A fit, or with `fitted` None a refusal, and what the user should know of it."""
+
+    quantity: str
+    method: str
+    fitted: Fitted | None = None
+    remarks: list[Remark] = field(default_factory=list)
+    place: dict[str, Any] = field(default_factory=dict)
+    """The columns, such as `alpha`, that its points share beyond their ensemble and rule."""
+
+    def at(self, **place: Any) -> "Outcome":
+        self.place |= place
+        return self
+
+    def noting(self, concern: str, detail: str = "", *, everywhere: bool = False) -> "Outcome":
+        self.remarks.append(Remark(concern, detail, everywhere))
+        return self
+
+
+def grouped(entries: Iterable[Entry], names: Sequence[str]) -> list[list[Entry]]:
+    """The entries that share their values of `names`, in order of appearance."""
+    groups: dict[tuple[Any, ...], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        groups[tuple(entry.point.get(name) for name in names)].append(entry)
+    return list(groups.values())
+
+
+def measurements(
+    entries: Iterable[Entry], value_of: Callable[[Entry], tuple[float, float]]
+) -> list[Datum]:
+    """The points that have a value and a usable error, one for each n and m, sorted by them.
+
+    One ensemble under two cutoffs or windows holds the same runs twice; the better is kept.
+    """
+    best: dict[tuple[int, int], Datum] = {}
+    for entry in entries:
+        y, se = value_of(entry)
+        formulas = entry.values.get("formulas", 0)
+        if not (math.isfinite(y) and math.isfinite(se) and se > 0 and formulas >= FEWEST_FORMULAS):
+            continue
+        # An error estimated from few values is itself uncertain: this is Student's variance.
+        point = Datum(entry, y, se * math.sqrt((formulas - 1) / (formulas - 3)))
+        key = (entry["n"], entry["m"])
+        if key not in best or _merit(point) > _merit(best[key]):
+            best[key] = point
+    return [best[key] for key in sorted(best)]
+
+
+def arrays(points: Sequence[Datum]) -> tuple[Floats, Floats, Floats, Floats]:
+    """n, m / n, the values and their errors."""
+    rows = [(p.entry["n"], p.entry["m"] / p.entry["n"], p.y, p.se) for p in points]
+    n, alpha, y, se = np.array(rows, np.float64).reshape(-1, 4).T
+    return n, alpha, y, se
+
+
+def left_out(entries: Iterable[Entry], used: Iterable[Datum]) -> str:
+    """The sizes of `entries` that `used` lacks, as text; empty if there are none."""
+    sizes = {entry["n"] for entry in entries} - {point.entry["n"] for point in used}
+    return f"n = {', '.join(map(str, sorted(sizes)))}" if sizes else ""
+
+
+def _merit(point: Datum) -> tuple[int, float]:
+    # Not the smaller error: choosing by that would favour the lucky sample.
+    return point.entry["formulas"], point.entry["t_max"]

@@ -1,0 +1,1 @@
+"""`escape`: exponentially long times to a solution, by waiting or by multilevel splitting."""

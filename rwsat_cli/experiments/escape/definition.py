@@ -1,0 +1,122 @@
+"""The settings, columns and measurement of `escape`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.samples import Sample
+from rwsat_cli.experiments.analysis.series import Outcome
+from rwsat_cli.experiments.escape import splitting
+from rwsat_cli.experiments.escape.zeta import zeta_fits
+from rwsat_cli.experiments.times.resolution import TIME_COLUMNS, Resolution
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results
+from rwsat_cli.runner.settings import SweepSettings
+from rwsat_cli.settings.declarations import Setting
+from rwsat_cli.settings.kinds import Choice, Integer, Real
+from rwsat_cli.store.columns import INTEGER, REAL, TEXT, Column
+from rwsat_cli.store.schema import RunSchema
+from rwsat_cli.system.errors import InputError
+
+if TYPE_CHECKING:
+    from rwsat_cli.experiments.plotted import Plotted
+
+_POPULATION = 1000
+_T_MAX = {"direct": 1e5, "splitting": 5.0}
+
+
+@dataclass(frozen=True, kw_only=True)
+class EscapeSettings(SweepSettings):
+    t_max: Annotated[
+        float | None,
+        Setting(
+            Real(positive=True),
+            "The cutoff, in flips per clause.",
+            shown_default=", ".join(f"{t_max:g} for {method}" for method, t_max in _T_MAX.items()),
+        ),
+    ] = None
+    method: Annotated[
+        str,
+        Setting(
+            Choice(tuple(_T_MAX)),
+            "Wait for each solution, or estimate the probability of one within t_max.",
+        ),
+    ] = "direct"
+    population: Annotated[
+        int | None,
+        Setting(Integer(1), "Walkers in each run of splitting.", shown_default=str(_POPULATION)),
+    ] = None
+
+    def check(self) -> None:
+        super().check()
+        if self.population is not None and self.method != "splitting":
+            raise InputError("population is for the method splitting; choose that, or leave it out")
+
+
+class Escape(Resolution[EscapeSettings]):
+    """Measure the escape from the plateau, which takes a time exp(n zeta).
+
+    Several sizes give zeta. Splitting reaches sizes at which waiting is hopeless.
+    """
+
+    settings = EscapeSettings
+    example = "rwsat escape --n 40,60,80,100 --alpha 3.5"
+    schema = RunSchema(
+        "escape",
+        settings=(
+            Column("method", TEXT, "`direct` or `splitting`."),
+            Column("population", INTEGER, "Walkers in splitting; null for `direct`."),
+        ),
+        measured=(
+            *TIME_COLUMNS,
+            Column(
+                "log_p",
+                REAL,
+                "Splitting's ln P of a solution within `t_max`: -inf, and not `solved`, if the "
+                "population died out. `flips` then sums over all walkers, and `t` is null.",
+            ),
+        ),
+    )
+    summarized = (*Resolution.summarized, "log_p")
+    statistics = Resolution.statistics + splitting.STATISTICS
+    predicted = "zeta"
+    figures: ClassVar = Resolution.figures | {"zeta": "escape.zeta_figure"}
+
+    def conditions(self, settings: EscapeSettings) -> dict[str, Any]:
+        is_split = settings.method == "splitting"
+        return super().conditions(settings) | {
+            "t_max": settings.t_max or _T_MAX[settings.method],
+            "population": (settings.population or _POPULATION) if is_split else None,
+        }
+
+    def walker_options(self, point: Point[EscapeSettings], cancelled: Cancelled) -> dict[str, Any]:
+        if population := self.conditions(point.settings)["population"]:
+            return {"population": population}
+        return super().walker_options(point, cancelled)
+
+    def measure(
+        self, point: Point[EscapeSettings], results: Results, cancelled: Cancelled
+    ) -> Measured:
+        measured = super().measure(point, results, cancelled)
+        if "log_p" in results:
+            del measured["t"]
+            measured["log_p"] = results["log_p"]
+        return measured
+
+    def summarize(self, sample: Sample) -> Entry:
+        if sample.point["method"] == "splitting":
+            return splitting.summarize_splitting(sample)
+        return super().summarize(sample)
+
+    def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
+        return zeta_fits(entries)
+
+    def fitting_figure(self, data: "Plotted") -> str:
+        if data.fit["alpha"].nunique() > 1:
+            return "zeta"
+        if data.varies("n") or (data.summary["method"] == "splitting").any():
+            return "escape"
+        return super().fitting_figure(data)
+
+
+EXPERIMENT = Escape()

@@ -1,0 +1,35 @@
+"""The escape exponent against alpha."""
+
+from matplotlib.figure import Figure
+
+from rwsat_cli.experiments.plotted import Plotted
+from rwsat_cli.plots.canvas import draw_points, panels
+from rwsat_cli.plots.curves import Recipe, against_alpha, draw_curves, tabulated
+from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS
+from rwsat_cli.system.errors import InputError
+
+_TYPES, _MARKOV = Recipe("zeta", "types"), Recipe("zeta", "markov")
+
+
+def draw(figure: Figure, data: Plotted) -> None:
+    if data.fit.empty:
+        why = " ".join(data.analysis.fit.notes[:1])
+        raise InputError(f"these runs give no zeta to draw; try --kind escape. {why}")
+    for axes, panel, series in panels(figure, data.fit, ENSEMBLE, (*PROCESS, "method", "t_max")):
+        for one in series:
+            label = one.label if len(series) > 1 else one.key["method"]
+            draw_points(
+                axes, one, one.rows["alpha"], one.rows["value"], one.rows["se"], label=label
+            )
+        low, high = axes.get_xlim()
+        if data.theory is not None:
+            curves = tabulated(data.theory, ["zeta"], panel, "alpha")
+        else:
+            # The curves start at the threshold, to show where the points are heading.
+            threshold = Recipe("threshold", "markov").evaluate(panel)
+            low = min(low, threshold["value"][0]) if threshold else low
+            # For XOR the two methods coincide.
+            recipes = [_MARKOV] if panel["model"] == "xor" else [_TYPES, _MARKOV]
+            curves = against_alpha(recipes, panel, series, max(low, 0), high)
+        draw_curves(axes, curves, series)
+        axes.set(xlabel=AXIS["alpha"], ylabel=AXIS["zeta"], ylim=(0, None))

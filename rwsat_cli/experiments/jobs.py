@@ -1,0 +1,184 @@
+"""From a command, a config and flags to a checked job, and from that to its file."""
+
+import itertools
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from rwsat_cli.experiments.experiment import Calculation, Experiment
+from rwsat_cli.experiments.naming import default_output, runs_asked, table_asked
+from rwsat_cli.experiments.registry import experiment_named
+from rwsat_cli.formulas.sources import Source
+from rwsat_cli.runner.backlog import Progress
+from rwsat_cli.runner.measurement import Point
+from rwsat_cli.runner.settings import SweepSettings, check_grid_size
+from rwsat_cli.runner.sweep import Sweep
+from rwsat_cli.settings.common import OutputSettings
+from rwsat_cli.settings.config import Config
+from rwsat_cli.settings.declarations import flag_of
+from rwsat_cli.settings.kinds import MAX_GRID_POINTS
+from rwsat_cli.settings.resolve import resolve
+from rwsat_cli.store.lock import journal_parts, locked, refuse_unfinished
+from rwsat_cli.store.protection import CURE, existing_file
+from rwsat_cli.store.reading import ResultFile
+from rwsat_cli.store.writing import write_parquet
+from rwsat_cli.system.errors import InputError, Notify
+from rwsat_cli.system.files import check_output, is_stream, opened_output
+from rwsat_cli.system.interrupts import interruptibly
+from rwsat_cli.system.processor import simd_variant
+
+
+@dataclass
+class SweepJob:
+    command: str
+    output: Path
+    settings: SweepSettings
+    experiment: Experiment[Any]
+    sweep: Sweep
+
+    def check(self) -> None:
+        self.sweep.survey(None if is_stream(self.output) else self.output)
+
+    @contextmanager
+    def run(
+        self, notify: Notify, watch: Callable[[Progress], None]
+    ) -> Iterator[tuple[ResultFile, Progress]]:
+        """Complete the output. A stream's copy of it can be read while the context lasts."""
+        if not is_stream(self.output):
+            try:
+                progress = self.sweep.run(self.output, notify, watch)
+            except BaseException as error:
+                if journal_parts(self.output):
+                    error.add_note("Finished runs are kept, and the same command resumes.")
+                raise
+            yield ResultFile(self.output), progress
+            return
+        with tempfile.TemporaryDirectory(prefix="rwsat-", ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "rows.parquet")
+            progress = self.sweep.run(path, notify, watch)
+            with path.open("rb") as file, opened_output(self.output) as stream:
+                shutil.copyfileobj(file, stream)
+            yield ResultFile(path), progress
+
+
+@dataclass
+class TableJob:
+    command: str
+    output: Path
+    settings: OutputSettings
+    compute: Callable[[], pa.Table]
+
+    def check(self) -> None:
+        """An earlier table of this command is simply replaced; any other file is kept."""
+        if not self.settings.overwrite:
+            refuse_unfinished(self.output, CURE)
+            existing_file(self.output, self.command)
+
+    def run(self) -> pa.Table:
+        with locked(self.output):
+            self.check()
+            table = interruptibly(self.compute)
+            with opened_output(self.output) as file:
+                write_parquet([table], table.schema, file)
+        return table
+
+
+def prepare(
+    command: str | None,
+    overrides: Mapping[str, object],
+    config: Config | None,
+    notify: Notify,
+    spell: Callable[[str], str] = flag_of,
+) -> SweepJob | TableJob:
+    """Check the settings and read the input. Without `command`, the config names it."""
+    command, experiment = chosen_experiment(command, config)
+    sweeps = resolve(experiment.settings, overrides, config, spell=spell)
+    settings = sweeps[0]
+    for note in dict.fromkeys(note for sweep in sweeps for note in sweep.notes()):
+        notify(note)
+    if isinstance(experiment, Calculation):
+        compute = experiment.prepare(sweeps, notify)
+        output = _output(command, settings, config, lambda: table_asked(sweeps))
+        return TableJob(command, output, settings, compute)
+
+    simd_variant()
+    if settings.scheduler is not None:
+        from rwsat_cli.runner.cluster import check_installed
+
+        check_installed()
+    sweep = Sweep.over(experiment, list(_points(experiment, sweeps, notify)), settings)
+    _note_equal_ratios(sweep.points, notify)
+    output = _output(command, settings, config, lambda: runs_asked(sweep))
+    return SweepJob(command, output, settings, experiment, sweep)
+
+
+def chosen_experiment(
+    command: str | None, config: Config | None
+) -> tuple[str, Experiment[Any] | Calculation[Any]]:
+    if config is None or (command is not None and config.command is None):
+        if command is None:
+            raise InputError('no command is named; give one, as in command="tres"')
+        return command, experiment_named(command)
+    if config.command is None:
+        raise InputError(f'{config.path} names no command; start it with command = "tres" or such')
+    try:
+        experiment = experiment_named(config.command)
+        if command not in (None, config.command):
+            raise InputError(f"this is a config for {config.command}, not {command}; use rwsat run")
+    except InputError as error:
+        raise InputError(f"{config.locate('command')}: {error}") from None
+    return config.command, experiment
+
+
+def _points(
+    experiment: Experiment[Any], sweeps: Sequence[SweepSettings], notify: Notify
+) -> Iterator[Point[Any]]:
+    check_grid_size(sweep.source_count() * sweep.rule_count() for sweep in sweeps)
+    files: dict[object, list[Source]] = {}
+    count = 0
+    for settings in sweeps:
+        key = (settings.cnf, settings.relaxed)
+        sources = files.get(key) or list(settings.sources(notify))
+        if settings.cnf:
+            files[key] = sources
+            if settings.instances not in (1, type(settings)().instances):
+                notify("A file is one formula, so instances has no effect on it; use runs.")
+        rule_grid = cache(lambda k, settings=settings: list(settings.rule_grid(k)))
+        for source in sources:
+            for rule, params in rule_grid(source.longest):
+                point = Point(source, rule, params, settings)
+                experiment.check(point)
+                if (count := count + 1) > MAX_GRID_POINTS:
+                    raise InputError("the grid has over 10^6 points, the limit; give fewer files")
+                yield point
+
+
+def _note_equal_ratios(points: Sequence[Point[Any]], notify: Notify) -> None:
+    """Ratios that round to one m are neighbours among the sorted points."""
+    for first, second in itertools.pairwise(point.source for point in points):
+        if first.alpha != second.alpha and first == second:
+            notify(
+                f"alpha = {first.alpha:.10g} and {second.alpha:.10g} both give m = {first.m} at "
+                f"n = {first.n}, so they share formulas and runs; keep ratios 1 / n or more apart."
+            )
+            return
+
+
+def _output(
+    command: str, settings: OutputSettings, config: Config | None, asked: Callable[[], object]
+) -> Path:
+    output = settings.output or default_output(command, settings, config, asked)
+    if output.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(
+            f"{command} writes Parquet, not {output}; give a .parquet name, "
+            "then convert it with `rwsat analyze --table runs --format csv`"
+        )
+    check_output(output, binary=not settings.dry_run)
+    return output

@@ -1,0 +1,60 @@
+"""The output's name when none is given. That of a released command line never changes."""
+
+import dataclasses
+import hashlib
+import itertools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from rwsat_cli.runner.sweep import Sweep
+from rwsat_cli.settings.common import OutputSettings
+from rwsat_cli.settings.config import Config
+from rwsat_cli.settings.declarations import JOB, declared
+from rwsat_cli.store.migrations import is_implied, later_columns
+from rwsat_cli.store.schema import PLACE
+
+RESULTS_FOLDER = Path("results")
+
+
+def default_output(
+    command: str, settings: OutputSettings, config: Config | None, asked: Callable[[], object]
+) -> Path:
+    if config is not None:
+        name = config.path.stem
+    else:
+        name = f"{command}-{hashlib.sha256(ascii(asked()).encode()).hexdigest()[:10]}"
+    if shard := getattr(settings, "shard", None):
+        name += f"-shard-{shard.number}-of-{shard.of}"
+    return RESULTS_FOLDER / f"{name}.parquet"
+
+
+def runs_asked(sweep: Sweep) -> object:
+    """Each share as the first format had it, and then what its later columns add."""
+    schema = sweep.measurement.schema
+    is_first = [column.since == 1 for column in PLACE]
+    settings = [column.name for column in schema.settings if column.since == 1]
+    later = later_columns(schema.shared)
+    return [
+        (
+            tuple(itertools.compress(schema.place(label), is_first)),
+            tuple([() if label[name] is None else (label[name],) for name in settings]),
+            instances,
+            runs,
+            *[(one.name, label[one.name]) for one in later if not is_implied(one, label)],
+        )
+        for label, instances, runs, *_ in sweep.shares
+    ]
+
+
+def table_asked(sweeps: Sequence[OutputSettings]) -> object:
+    """The settings on which a table depends."""
+    declarations, defaults = declared(type(sweeps[0])), type(sweeps[0])()
+    return [
+        {
+            name: value
+            for name, value in dataclasses.asdict(settings).items()
+            if declarations[name].group != JOB
+            and (declarations[name].since == 1 or value != getattr(defaults, name))
+        }
+        for settings in sweeps
+    ]

@@ -1,0 +1,1 @@
+"""`plateau`: the energy's distribution over a window of time."""

@@ -1,0 +1,131 @@
+"""The settings, columns and measurement of `plateau`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.samples import Sample
+from rwsat_cli.experiments.analysis.series import Outcome
+from rwsat_cli.experiments.analysis.threshold import threshold_and_limits
+from rwsat_cli.experiments.experiment import Experiment
+from rwsat_cli.experiments.plateau.fits import VANISHING
+from rwsat_cli.experiments.plateau.summary import STATISTICS, summarize_plateau
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column, steps
+from rwsat_cli.runner.settings import SweepSettings
+from rwsat_cli.settings.declarations import Setting
+from rwsat_cli.settings.kinds import Real
+from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column, list_of
+from rwsat_cli.store.schema import RunSchema
+from rwsat_cli.system.errors import InputError
+
+if TYPE_CHECKING:
+    from rwsat_cli.experiments.plotted import Plotted
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlateauSettings(SweepSettings):
+    instances: int = 10
+    t_max: float = 60.0
+    t_min: Annotated[
+        float | None,
+        Setting(Real(), "The window runs from t_min to t_max.", shown_default="t_max / 3"),
+    ] = None
+
+    @property
+    def window_start(self) -> float:
+        return round(self.t_max / 3, 10) if self.t_min is None else self.t_min
+
+    def check(self) -> None:
+        super().check()
+        if self.window_start >= self.t_max:
+            raise InputError(
+                f"t_min = {self.window_start:g} is not below t_max = {self.t_max:g}, "
+                "so the window is empty; lower t_min or raise t_max"
+            )
+
+
+class Plateau(Experiment[PlateauSettings]):
+    """Measure the energy's plateau above the threshold.
+
+    Each run gives the mean, spread, drift and histogram of the energy from t_min to t_max.
+    """
+
+    settings = PlateauSettings
+    runs_to_cutoff = True
+    example = "rwsat plateau --n 2e3 --alpha 3:4:0.5 --t-min 20 --t-max 60"
+    schema = RunSchema(
+        "plateau",
+        settings=(Column("t_min", REAL, "The start of the window."),),
+        measured=(
+            Column(
+                "phi0_mean",
+                REAL,
+                "The mean of phi0 over the window's flips. Time after a solution counts as 0.",
+            ),
+            Column("phi0_std", REAL, "Its standard deviation over the window."),
+            Column(
+                "phi0_drift",
+                REAL,
+                "The second half's mean minus the first's; null for a window of one flip.",
+            ),
+            Column("hist_unsat", list_of(INTEGER), "The numbers of unsatisfied clauses met."),
+            Column("hist_count", list_of(INTEGER), "The window's flips at each of those."),
+            Column("solved", FLAG, "Whether a solution came by `t_max`.", nullable=False),
+            Column("flips", INTEGER, "Flips until the solution or the cutoff.", nullable=False),
+        ),
+    )
+    summarized = ("phi0_mean", "phi0_std", "phi0_drift", "solved")
+    statistics = STATISTICS
+    predicted = "plateau"
+    figures: ClassVar = {
+        "histogram": "plateau.histogram_figure",
+        "plateau": "plateau.height_figure",
+    }
+
+    def conditions(self, settings: PlateauSettings) -> dict[str, Any]:
+        return super().conditions(settings) | {"t_min": settings.window_start}
+
+    def check(self, point: Point[PlateauSettings]) -> None:
+        super().check(point)
+        if _window_start(point) >= self.cutoff(point):
+            raise InputError(
+                f"the window from t_min to t_max holds no flip at m = {point.source.m}; widen it"
+            )
+
+    def walker_options(self, point: Point[PlateauSettings], cancelled: Cancelled) -> dict[str, Any]:
+        return {"window_start": _window_start(point)}
+
+    def result_bytes(self, point: Point[PlateauSettings]) -> int:
+        # A window that starts early may meet a good part of all energies.
+        return 256 + 8 * min(point.source.m, self.cutoff(point))
+
+    def measure(
+        self, point: Point[PlateauSettings], results: Results, cancelled: Cancelled
+    ) -> Measured:
+        m = point.source.m
+        return {
+            "phi0_mean": results["unsat_mean"] / m,
+            "phi0_std": results["unsat_std"] / m,
+            "phi0_drift": results["unsat_drift"] / m,
+            "hist_unsat": list_column(results["hist_size"], results["hist_unsat"]),
+            "hist_count": list_column(results["hist_size"], results["hist_count"]),
+            "solved": results["solved"],
+            "flips": results["flips"],
+        }
+
+    def summarize(self, sample: Sample) -> Entry:
+        return summarize_plateau(sample)
+
+    def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
+        return threshold_and_limits(VANISHING, entries)
+
+    def fitting_figure(self, data: "Plotted") -> str:
+        return "plateau" if data.varies("alpha") else "histogram"
+
+
+def _window_start(point: Point[PlateauSettings]) -> int:
+    return steps("t_min", point.settings.window_start, point.source.m)
+
+
+EXPERIMENT = Plateau()

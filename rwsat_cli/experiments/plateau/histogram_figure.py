@@ -1,0 +1,92 @@
+"""The distribution of the energy on the plateau, and its large-deviation function."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from rwsat_cli.experiments.plotted import Plotted, frame_of
+from rwsat_cli.plots.canvas import Series, add_legend, draw_points, new_panels, series_of
+from rwsat_cli.plots.curves import Curve, Recipe, draw_curves, tabulated
+from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, groups, title
+from rwsat_cli.stats.arrays import Floats
+from rwsat_cli.system.errors import InputError
+
+_SERIES = ("source", "source_hash", "alpha", "n", *PROCESS, "t_min", "t_max")
+_RECIPES = (Recipe("large-deviation", "types"), Recipe("large-deviation", "markov"))
+_BINS = 50
+
+
+def draw(figure: Figure, data: Plotted) -> None:
+    runs = frame_of(data.rows.newest_table(["phi0_mean", "hist_unsat", "hist_count"]))
+    runs = runs[runs["phi0_mean"] > 0]
+    if runs.empty:
+        raise InputError(
+            "every run was solved before the window, so there is no plateau to draw; "
+            "raise --alpha or lower --t-min"
+        )
+    found = list(groups(runs, ENSEMBLE))
+    all_axes = new_panels(figure, 2 * len(found))
+    for (panel, rows), plain, logged in zip(found, all_axes[::2], all_axes[1::2], strict=True):
+        series = series_of(rows, _SERIES)
+        curves = []
+        for one in series:
+            phi0, density, se = _density(one.rows)
+            n = one.key["n"]
+            draw_points(plain, one, phi0, density, se)
+            draw_points(logged, one, phi0, np.log(density / density.max()) / n, se / density / n)
+            if data.theory is None and one.label:
+                curves += _curves(panel, one, phi0)
+        if data.theory is not None:
+            curves = tabulated(data.theory, ["large-deviation"], panel, "phi0")
+            # At finite n the peak is below 0, while the data are taken relative to theirs.
+            curves = [_from_peak(c) if c.name.startswith("chain") else c for c in curves]
+        (left, right), bottom = logged.get_xlim(), logged.get_ylim()[0]
+        draw_curves(logged, curves, series)
+        # The approximations misplace the peak, which may then lie beyond the data.
+        peaks = [c.x[np.nanargmax(c.y)] for c in curves if np.isfinite(c.y).any()]
+        left, right = min([left, *peaks]), max([right, *peaks])
+        margin = (right - left) / 6
+        logged.set(xlim=(max(left - margin, 0), right + margin), ylim=(1.3 * bottom, -bottom / 15))
+        plain.set(ylabel=r"probability density, $p(\varphi_0)$", ylim=(0, None))
+        logged.set(ylabel=r"$\ln(p \,/\, p_\mathrm{max}) \,/\, n$, against $\pi(\varphi_0)$")
+        for axes in (plain, logged):
+            axes.set(xlabel=AXIS["phi0"], title=title(panel, [one.key for one in series]))
+            add_legend(axes)
+
+
+def _from_peak(curve: Curve) -> Curve:
+    return replace(curve, y=curve.y - np.fmax.reduce(curve.y))
+
+
+def _density(runs: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
+    """phi0, the density there and its error over formulas. Time after a solution is left out."""
+    unit = runs.groupby(["seed", "instance"]).ngroup().to_numpy()
+    if runs["source_hash"].notna().any() or unit.max() == 0:
+        unit = np.arange(len(runs))
+    unit = np.repeat(unit, runs["hist_unsat"].map(len))
+    energy, count = (np.concatenate(runs[name].tolist()) for name in ("hist_unsat", "hist_count"))
+    unit, count, energy = unit[energy > 0], count[energy > 0], energy[energy > 0]
+
+    lowest, units = energy.min(), unit.max() + 1
+    # Where the energy moves in steps of two, as for some XOR formulas, so do the bins.
+    step = int(np.gcd.reduce(energy - lowest)) or 1
+    width = step * math.ceil((energy.max() - lowest + 1) / step / _BINS)
+    place = (energy - lowest) // width
+    bins = place.max() + 1
+    counts = np.bincount(unit * bins + place, count, units * bins).reshape(units, bins)
+    share = counts.sum(axis=0) / counts.sum()
+    residual = counts - np.outer(counts.sum(axis=1), share)
+    se = np.sqrt((residual**2).sum(axis=0) * units / max(units - 1, 1)) / counts.sum()
+    m, seen = runs["m"].iloc[0], share > 0
+    phi0 = (lowest + np.arange(bins) * width + (width - step) / 2) / m
+    return phi0[seen], share[seen] * m / width, se[seen] * m / width
+
+
+def _curves(panel: Key, series: Series, phi0: Floats) -> list[Curve]:
+    energies = np.linspace(0, min(2.5 * phi0[-1], 1), 400)
+    key = {name: series.key[name] for name in ("source", "alpha", *PROCESS)}
+    found = {recipe.name: recipe.evaluate(panel | key, phi0=energies) for recipe in _RECIPES}
+    return [Curve(name, key, energies, one["value"]) for name, one in found.items() if one]

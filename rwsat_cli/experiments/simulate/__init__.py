@@ -1,0 +1,1 @@
+"""`simulate`: the energy at even times."""

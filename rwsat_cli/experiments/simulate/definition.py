@@ -1,0 +1,132 @@
+"""The settings, columns and measurement of `simulate`."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.samples import Sample
+from rwsat_cli.experiments.experiment import Experiment
+from rwsat_cli.experiments.simulate.summary import STATISTICS, summarize_trajectory
+from rwsat_cli.experiments.spacing import even_points
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column, steps
+from rwsat_cli.runner.settings import SweepSettings
+from rwsat_cli.settings.declarations import Setting
+from rwsat_cli.settings.kinds import Integer, Real, Switch
+from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column, list_of
+from rwsat_cli.store.schema import RunSchema
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateSettings(SweepSettings):
+    instances: int = 10
+    t_max: float = 10.0
+    samples: Annotated[
+        int, Setting(Integer(1, 10**6), "Record at samples + 1 even times, from 0 to the cutoff.")
+    ] = 100
+    types: Annotated[
+        bool, Setting(Switch(), "Also record the clauses by their number of true literals.")
+    ] = False
+    u_max: Annotated[
+        float | None,
+        Setting(
+            Real(positive=True),
+            "Run the all-clause process for this many steps per clause: "
+            "a step picks any clause, and flips only if it is unsatisfied.",
+            replaces=("t_max", "restart"),
+        ),
+    ] = None
+
+
+class Simulate(Experiment[SimulateSettings]):
+    """Follow the fraction phi0 of unsatisfied clauses through time.
+
+    Each run gives a row at each of samples + 1 even times.
+    """
+
+    settings = SimulateSettings
+    runs_to_cutoff = True
+    example = "rwsat simulate --n 500 --alpha 2,3 --t-max 4 --samples 40"
+    schema = RunSchema(
+        "simulate",
+        settings=(
+            Column("samples", INTEGER, "The number of intervals between the times."),
+            Column("types", FLAG, "Whether clause types were recorded."),
+            Column("u_max", REAL, "The all-clause process's cutoff; else null."),
+        ),
+        measured=(
+            Column("t", REAL, "The nominal time; under `u_max`, `flips / m`."),
+            Column("u", REAL, "The nominal steps per clause under `u_max`; else null."),
+            Column("flips", INTEGER, "Flips so far. They stop at a solution.", nullable=False),
+            Column("unsat", INTEGER, "Unsatisfied clauses; 0 in a solved run's later rows."),
+            Column("phi0", REAL, "`unsat / m`."),
+            Column(
+                "phi_types",
+                list_of(REAL),
+                "The fraction of clauses with 0, 1, ... true literals; null without `types`. "
+                "An XOR clause counts under 0 or, if satisfied, 1.",
+            ),
+        ),
+        clocks=("t", "u"),
+    )
+    summarized = ("t", "u", "phi0")
+    statistics = STATISTICS
+    unshown = ("samples", "types")
+    figures: ClassVar = {
+        "trajectory": "simulate.trajectory_figure",
+        "types": "simulate.types_figure",
+    }
+
+    def conditions(self, settings: SimulateSettings) -> dict[str, Any]:
+        return super().conditions(settings) | ({"t_max": None} if settings.u_max else {})
+
+    def cutoff(self, point: Point[SimulateSettings]) -> int:
+        u_max = point.settings.u_max
+        return steps("u_max", u_max, point.source.m) if u_max else super().cutoff(point)
+
+    def walker_options(
+        self, point: Point[SimulateSettings], cancelled: Cancelled
+    ) -> dict[str, Any]:
+        cutoff = self.cutoff(point)
+        sample_at = np.rint(_times(point.settings) * point.source.m).astype(np.int64)
+        sample_at[-1] = cutoff
+        return {
+            "sample_at": np.minimum(sample_at, cutoff),
+            "types": point.settings.types,
+            "all_clauses": point.settings.u_max is not None,
+        }
+
+    def result_bytes(self, point: Point[SimulateSettings]) -> int:
+        types = 24 * (point.source.longest + 1) if point.settings.types else 0
+        return (point.settings.samples + 1) * (160 + types)
+
+    def measure(
+        self, point: Point[SimulateSettings], results: Results, cancelled: Cancelled
+    ) -> Measured:
+        settings, m = point.settings, point.source.m
+        nominal = np.tile(_times(settings), len(results["run"]))
+        flips, unsat = results["sample_flips"].ravel(), results["sample_unsat"].ravel()
+        measured: Measured = {
+            "instance": np.repeat(results["instance"], settings.samples + 1),
+            "run": np.repeat(results["run"], settings.samples + 1),
+            "flips": flips,
+            "unsat": unsat,
+            "phi0": unsat / m,
+        }
+        if settings.types:
+            types = results["sample_types"].ravel()
+            sizes = np.full(len(flips), len(types) // len(flips))
+            measured["phi_types"] = list_column(sizes, types / m)
+        return measured | ({"t": flips / m, "u": nominal} if settings.u_max else {"t": nominal})
+
+    def summarize(self, sample: Sample) -> Entry:
+        return summarize_trajectory(sample)
+
+
+def _times(settings: SimulateSettings) -> NDArray[np.float64]:
+    return even_points(settings.u_max or settings.t_max, settings.samples)
+
+
+EXPERIMENT = Simulate()

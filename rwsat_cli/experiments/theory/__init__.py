@@ -1,0 +1,1 @@
+"""`theory`: predictions over a grid, as a table that joins with the experiments'."""

@@ -1,0 +1,88 @@
+"""The columns of `theory`, and how they are computed."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+import pyarrow as pa
+
+from rwsat_cli.experiments.experiment import Calculation
+from rwsat_cli.experiments.theory.grid import Task, TheorySettings, plan
+from rwsat_cli.store.columns import COMMON, FORMAT_VERSION, INTEGER, REAL, TEXT, Column
+from rwsat_cli.store.pieces import Piece
+from rwsat_cli.store.schema import Schema
+from rwsat_cli.system.errors import Notify
+from rwsat_cli.theory.prediction import answer
+from rwsat_cli.theory.question import Columns
+from rwsat_cli.version import VERSION
+
+_SECONDS_TO_FIRST_NOTE = 3
+
+_COLUMNS = (
+    Column("command", TEXT, "`theory`."),
+    Column("quantity", TEXT, "What `value` is."),
+    Column("method", TEXT, "How it was computed."),
+    Column("model", TEXT, "`sat` or `xor`; a file with both kinds of clause is `mixed`."),
+    Column("k", INTEGER, "Variables per clause; null for a file of differing lengths."),
+    Column("alpha", REAL, "The ratio; null for `threshold` and `tres-series`."),
+    Column("value", REAL, "The prediction; null where the method has none."),
+    Column("source", TEXT, "A DIMACS file's name; else null."),
+    Column("source_hash", TEXT, "A hash of that file's clauses."),
+    Column("n", INTEGER, "Variables, for `chain` and for a file; else null."),
+    Column("order", INTEGER, "The power of a coefficient, or the last power of a series."),
+    *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params")),
+    Column("t", REAL, "The time of a curve; under `u_max`, the mean flips per clause."),
+    Column("u", REAL, "The steps per clause under `u_max`; else null."),
+    Column("phi0", REAL, "The energy at which `large-deviation` is taken."),
+    Column("j", INTEGER, "For `types`, the number of true literals."),
+    *(COMMON[name] for name in ("format_version", "rwsat_version")),
+)
+_SCHEMA = Schema("theory", _COLUMNS)
+_ANSWERED = ("value", "order", "t", "u", "phi0", "j")
+
+
+class Theory(Calculation[TheorySettings]):
+    """Compute the predictions that the experiments are compared with.
+
+    Each value is a row, null where its method has none. docs/theory.md describes the methods.
+    """
+
+    settings = TheorySettings
+    example = "rwsat theory --quantity tres --method pade,markov --alpha 0.5:2.5:0.5"
+    schema = _SCHEMA
+    figures: ClassVar = {"theory": "theory.figure"}
+
+    def prepare(self, sweeps: Sequence[TheorySettings], notify: Notify) -> Callable[[], pa.Table]:
+        return partial(_compute, plan(sweeps, notify), None if sweeps[0].quiet else notify)
+
+
+def _compute(tasks: Sequence[Task], notify: Notify | None) -> pa.Table:
+    answers: list[Columns] = []
+    seconds: dict[str, float] = defaultdict(float)
+    patience = _SECONDS_TO_FIRST_NOTE
+    for task in tasks:
+        if notify and sum(seconds.values()) > patience:
+            done = f"{len(answers):,} of {len(tasks):,} predictions are done."
+            slowest = max(seconds, key=seconds.__getitem__)
+            hint = f" Most of the time goes to {slowest}; --method picks others."
+            notify(done + hint if len(seconds) > 1 else done)
+            patience *= 2
+        started = time.monotonic()
+        answers.append(answer(task.quantity, task.method, task.question))
+        seconds[task.method] += time.monotonic() - started
+    common = dict.fromkeys(_SCHEMA.by_name)
+    common |= {"command": "theory", "format_version": FORMAT_VERSION, "rwsat_version": VERSION}
+    values = {}
+    for name in _ANSWERED:
+        parts = [part.get(name, np.nan * part["value"]) for part in answers]
+        column = pa.array(np.concatenate(parts, dtype=float), from_pandas=True)
+        values[name] = column.cast(_SCHEMA.by_name[name].type)
+    task_of_row = np.repeat(np.arange(len(tasks)), [len(part["value"]) for part in answers])
+    labels = [common | task.label for task in tasks]
+    return Piece(labels, task_of_row, pa.table(values)).table(_SCHEMA.arrow)
+
+
+EXPERIMENT = Theory()

@@ -1,0 +1,82 @@
+"""A theory table by itself: a panel for each quantity."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rwsat_cli.experiments.plotted import Plotted
+from rwsat_cli.experiments.theory.large_k_figure import draw_scaled_series, follows_k
+from rwsat_cli.plots.canvas import add_legend, new_panels, series_of
+from rwsat_cli.plots.curves import DASHES
+from rwsat_cli.plots.labels import AXIS, RULE, groups, literal, title
+from rwsat_cli.system.errors import InputError
+
+_PARAMETERS = ("method", "model", "k", "source", "alpha", *RULE, "n", "order", "j")
+_ABSCISSAS = {
+    "trajectory": ("u", "t"),
+    "types": ("u", "t"),
+    "large-deviation": ("phi0",),
+    "tres-series": ("order",),
+    "g-series": ("order",),
+    "threshold": ("k",),
+}
+_ORDINATES = AXIS | {
+    "trajectory": AXIS["phi0"],
+    "moments": AXIS["phi0"],
+    "ground-state": r"ground state, $\varphi_0$",
+    "threshold": r"threshold, $\alpha_d$",
+    "tres-series": r"coefficient of $t_\mathrm{res}$",
+    "g-series": "coefficient of $g$",
+}
+_MOST_MARKED = 15
+
+
+def draw(figure: Figure, data: Plotted) -> None:
+    assert data.theory is not None
+    found = list(groups(data.theory.dropna(subset="value"), ["quantity"]))
+    if not found:
+        raise InputError("every value in this theory table is null, so there is nothing to draw")
+    for axes, (key, rows) in zip(new_panels(figure, len(found)), found, strict=True):
+        quantity = key["quantity"]
+        if quantity == "tres-series" and follows_k(rows):
+            draw_scaled_series(axes, rows)
+            continue
+        x = _abscissa(quantity, rows)
+        along = {x, "params"} if x == "rule_param" else {x}
+        series = series_of(rows.sort_values(x), [name for name in _PARAMETERS if name not in along])
+        methods = sorted(set(rows["method"]))
+        for one in series:
+            axes.plot(
+                one.rows[x],
+                one.rows["value"],
+                color=one.colour,
+                ls=("-", *DASHES)[methods.index(one.key["method"]) % (len(DASHES) + 1)],
+                marker=one.marker if len(one.rows) <= _MOST_MARKED else "",
+                ms=4.5,
+                label=one.label if len(series) > 1 else literal(one.key["method"]),
+            )
+        wide = 0 < 100 * rows["value"].min() < rows["value"].max()
+        if wide and (x in ("order", "k") or quantity == "tres"):
+            axes.set_yscale("log")
+        if x in ("order", "k"):
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        ensemble = {n: rows[n].iloc[0] if rows[n].nunique() == 1 else None for n in ("model", "k")}
+        heading = title(ensemble, [one.key for one in series]) if ensemble["model"] else ""
+        axes.set(title=heading, xlabel=AXIS.get(x, x))
+        axes.set(ylabel=_ORDINATES.get(quantity, literal(quantity)))
+        add_legend(axes)
+
+
+def _abscissa(quantity: str, rows: pd.DataFrame) -> str:
+    """What the quantity is a function of; failing that, whatever the table varies."""
+    names = _ABSCISSAS.get(quantity, ("alpha", "k", "rule_param"))
+    given = [name for name in names if name in rows and rows[name].notna().all()]
+    if not given:
+        raise InputError(f"these rows of {quantity} share no {' or '.join(names)} to plot against")
+    if (
+        "t" in given
+        and quantity in ("trajectory", "types")
+        and rows["u"].nunique() > rows["t"].nunique()
+    ):
+        return "t"
+    return next((name for name in given if rows[name].nunique() > 1), given[0])

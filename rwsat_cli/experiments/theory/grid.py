@@ -1,0 +1,219 @@
+"""The settings of `theory`, and from them the predictions to make."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from rwsat_cli.experiments.spacing import even_points
+from rwsat_cli.formulas.dimacs import read_sources
+from rwsat_cli.formulas.sources import Source
+from rwsat_cli.runner.measurement import rule_label
+from rwsat_cli.runner.settings import GridSettings, check_grid_size
+from rwsat_cli.settings.common import OutputSettings
+from rwsat_cli.settings.declarations import FORMULAS, PREDICTIONS, Setting
+from rwsat_cli.settings.kinds import Axis, Choice, Integer, Real
+from rwsat_cli.system.errors import InputError, Notify
+from rwsat_cli.system.limits import size_text, usable_memory
+from rwsat_cli.theory import METHODS, QUANTITIES, Question
+from rwsat_cli.theory.master_equation import peak_bytes
+from rwsat_cli.theory.prediction import NotApplicable, checked
+
+_BYTES_PER_ROW = 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class TheorySettings(OutputSettings, GridSettings):
+    quantity: Annotated[
+        tuple[str, ...], Setting(Axis(Choice(tuple(QUANTITIES))), "What to predict.", PREDICTIONS)
+    ] = ()
+    method: Annotated[
+        tuple[str, ...],
+        Setting(Axis(Choice(tuple(METHODS))), "How.", PREDICTIONS, None, "every one that applies"),
+    ] = ()
+    order: Annotated[
+        tuple[int, ...],
+        Setting(
+            Axis(Integer(0)),
+            "The last power of a series.",
+            PREDICTIONS,
+            shown_default="5 in alpha, 4 in y0",
+        ),
+    ] = ()
+    n: Annotated[
+        tuple[int, ...],
+        Setting(Axis(Integer(1, 2**30 - 1)), "Variables, for the method chain.", FORMULAS),
+    ] = ()
+    t_max: Annotated[
+        float,
+        Setting(Real(positive=True), "A curve's last time, in flips per clause.", PREDICTIONS),
+    ] = 10.0
+    u_max: Annotated[
+        float | None,
+        Setting(
+            Real(positive=True),
+            "Follow the all-clause process for this many steps per clause.",
+            PREDICTIONS,
+            replaces=("t_max",),
+        ),
+    ] = None
+    samples: Annotated[
+        int, Setting(Integer(1, 10**6), "A curve has samples + 1 even points.", PREDICTIONS)
+    ] = 100
+    phi0: Annotated[
+        tuple[float, ...],
+        Setting(
+            Axis(Real()),
+            "The energies of large-deviation.",
+            PREDICTIONS,
+            shown_default="from 0 to twice the initial energy",
+        ),
+    ] = ()
+
+    def check(self) -> None:
+        super().check()
+        if not self.quantity:
+            raise InputError(f"no quantity is set; give one of {', '.join(QUANTITIES)}")
+        for quantity in self.quantity:
+            if "alpha" in QUANTITIES[quantity] and not self.alpha and not self.cnf:
+                raise InputError(f"no alpha is set, and {quantity} needs one, as in --alpha 2,3")
+
+
+class Task(NamedTuple):
+    quantity: str
+    method: str
+    question: Question
+    file: Source | None
+
+    @property
+    def label(self) -> dict[str, Any]:
+        """The columns that all its rows share."""
+        label = {name: getattr(self.question, name) for name in ("model", "k", "alpha", "n")}
+        label |= rule_label(self.question.rule, self.question.params)
+        if file := self.file:
+            label |= {"k": file.k, "n": file.n}
+            label |= {"source": file.name, "source_hash": file.content_hash}
+        if "alpha" not in QUANTITIES[self.quantity]:
+            label["alpha"] = None
+        return label | {"quantity": self.quantity, "method": self.method}
+
+
+def plan(sweeps: Sequence[TheorySettings], notify: Notify) -> list[Task]:
+    """Every prediction that is asked for, checked, and once only."""
+    _check_size(sweeps)
+    tasks: dict[object, Task] = {}
+    for sweep in sweeps:
+        curve = sweep.t_max, sweep.u_max, sweep.samples, sweep.phi0
+        for task in _sweep_tasks(sweep, notify):
+            points = curve if _is_curve(task.quantity) else None
+            tasks.setdefault((*task.label.values(), task.question.order, points), task)
+    return list(tasks.values())
+
+
+def _is_curve(quantity: str) -> bool:
+    return not {"times", "phi0"}.isdisjoint(QUANTITIES[quantity])
+
+
+def _check_size(sweeps: Sequence[TheorySettings]) -> None:
+    points = rows = 0
+    for sweep in sweeps:
+        axes = sweep.model, sweep.k, sweep.alpha, sweep.cnf, sweep.n, sweep.order
+        count = math.prod(len(axis) or 1 for axis in axes)
+        count *= sweep.rule_count()
+        points += count
+        for quantity in sweep.quantity:
+            methods = [m for m in sweep.method or METHODS if quantity in METHODS[m].quantities]
+            curve = max(sweep.samples + 1, len(sweep.phi0)) if _is_curve(quantity) else 1
+            rows += count * len(methods) * curve * (max(sweep.k) + 1 if quantity == "types" else 1)
+    check_grid_size([points])
+    if rows * _BYTES_PER_ROW > usable_memory():
+        raise InputError(
+            f"a table of {rows:,} rows needs more than the {size_text(usable_memory())} of "
+            "memory that rwsat may use; lower samples or thin out an axis"
+        )
+
+
+def _sweep_tasks(settings: TheorySettings, notify: Notify) -> list[Task]:
+    """A method that was named must apply somewhere; where it does not, a note says so."""
+    files = list(read_sources(settings.cnf, settings.relaxed, notify)) if settings.cnf else []
+    tasks: list[Task] = []
+    refusals: dict[tuple[str | None, str], None] = {}
+    for quantity in settings.quantity:
+        offered = [name for name in METHODS if quantity in METHODS[name].quantities]
+        for file, question in _questions(settings, quantity, files):
+            before, reasons = len(tasks), []
+            for method in settings.method or offered:
+                for variant in _variants(settings, quantity, method, question):
+                    try:
+                        tasks.append(
+                            Task(quantity, method, checked(quantity, method, variant), file)
+                        )
+                    except NotApplicable as error:
+                        reasons.append(f"{file.name}: {error}" if file else str(error))
+                        if settings.method or variant.n is not None:
+                            refusals[method, reasons[-1]] = None
+            if len(tasks) == before:
+                refusals[None, reasons[0 if file else -1]] = None
+    for task in tasks:
+        _check_memory(task)
+    used = {task.method for task in tasks}
+    for refused, reason in refusals:
+        if not tasks or (refused in settings.method and refused not in used):
+            raise InputError(reason)
+    for reason in list(dict.fromkeys(reason for _, reason in refusals))[:10]:
+        notify(f"Left out: {reason}")
+    for name in ("n", "order"):
+        if getattr(settings, name) and all(getattr(t.question, name) is None for t in tasks):
+            notify(f"None of these predictions depends on {name}.")
+    return tasks
+
+
+def _check_memory(task: Task) -> None:
+    if task.file and task.file.fixed:
+        needed = peak_bytes(task.file.fixed, task.question.rule)
+        if needed > usable_memory():
+            raise InputError(
+                f"{task.file.name}: the master equation needs about {size_text(needed)}, and rwsat "
+                f"may use {size_text(usable_memory())}; give it more, or a smaller formula"
+            )
+
+
+def _questions(
+    settings: TheorySettings, quantity: str, files: Sequence[Source]
+) -> Iterator[tuple[Source | None, Question]]:
+    needs, listed = QUANTITIES[quantity], np.array(settings.phi0)
+    alphas = settings.alpha if "alpha" in needs else (math.nan,)
+    ensembles = () if files else itertools.product(settings.model, settings.k, alphas)
+    for file, question in itertools.chain(
+        (
+            (file, Question(file.model, file.longest, file.alpha, formula=file.fixed))
+            for file in files
+        ),
+        ((None, Question(*axes)) for axes in ensembles),
+    ):
+        if "times" in needs:
+            times = even_points(settings.u_max or settings.t_max, settings.samples)
+            question = replace(question, u=times) if settings.u_max else replace(question, t=times)
+        if "phi0" in needs:
+            energies = (
+                listed if settings.phi0 else even_points(2 / question.patterns, settings.samples)
+            )
+            question = replace(question, phi0=energies)
+        for rule, params in settings.rule_grid(question.k):
+            yield file, replace(question, rule=rule, params=params)
+
+
+def _variants(
+    settings: TheorySettings, quantity: str, name: str, question: Question
+) -> Iterator[Question]:
+    """The question at each size and order that makes a difference to the method."""
+    method = METHODS[name]
+    sizes = settings.n if method.takes_n else ()
+    orders = settings.order if method.orders else ()
+    if orders and quantity.endswith("-series"):
+        orders = (max(orders),)
+    for n, order in itertools.product(sizes or [None], orders or [None]):
+        yield replace(question, n=n, order=order)

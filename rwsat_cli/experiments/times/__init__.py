@@ -1,0 +1,1 @@
+"""Times to a solution: what `tres` and `escape` share."""

@@ -1,0 +1,1 @@
+"""`tres`: the time to a solution."""

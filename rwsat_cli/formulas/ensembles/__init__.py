@@ -1,0 +1,15 @@
+"""The ensembles of random formulas. Each is a module here that has an `ENSEMBLE`."""
+
+from importlib import import_module
+
+from rwsat_cli.formulas.ensembles.ensemble import Ensemble
+
+_MODULES = (
+    "sat",
+    "xor",
+)
+
+ENSEMBLES: dict[str, Ensemble] = {
+    ensemble.name: ensemble
+    for ensemble in (import_module(f"{__name__}.{module}").ENSEMBLE for module in _MODULES)
+}

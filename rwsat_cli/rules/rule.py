@@ -1,0 +1,25 @@
+"""What a flip rule is. The kernel runs it, under the same name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rwsat_cli.rules.choice import Floats
+from rwsat_cli.settings.parameters import Parameter
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Its functions take the values of its parameters, in their order."""
+
+    name: str
+    picks: str
+    parameters: tuple[Parameter, ...] = ()
+    law: Callable[..., Floats] | None = None
+    """From a `Choice`, the chance that a step flips each slot; what is short of 1 flips nothing.
+
+    A rule with a memory has none, and so no theory.
+    """
+    sees_satisfied_clauses: bool = False
+    """Whether a clause that can never break again still sways the choice."""
+    is_greedy: Callable[..., bool] = lambda *params: True
+    """Whether its time may rise steeply well before it diverges, which misleads a threshold fit."""

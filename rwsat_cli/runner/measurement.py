@@ -1,0 +1,153 @@
+"""What the runner needs of an experiment."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rwsat_cli import _kernel
+from rwsat_cli.formulas.sources import Source
+from rwsat_cli.rules import RULES
+from rwsat_cli.runner.settings import SweepSettings
+from rwsat_cli.settings.parameters import Params, params_text
+from rwsat_cli.store.columns import FORMAT_VERSION, RUN_COLUMNS, arrow_schema
+from rwsat_cli.store.schema import Label, RunSchema
+from rwsat_cli.system.errors import InputError
+from rwsat_cli.version import VERSION
+
+S = TypeVar("S", bound=SweepSettings)
+Results = dict[str, NDArray[Any]]
+"""Finished runs, as `Walker.advance` gives them."""
+Measured = dict[str, NDArray[Any] | pa.Array]
+"""Varying columns by name. NaN stands for null, and so does a column that is left out."""
+Cancelled = Callable[[], bool]
+
+MAX_STEPS = 2**62
+
+
+@dataclass(frozen=True, slots=True)
+class Point(Generic[S]):
+    source: Source
+    rule: str
+    params: Params
+    settings: S
+    """Those of its sweep, of which the grid's axes no longer count."""
+
+
+def steps(name: str, value: float, unit: int) -> int:
+    """A time per clause or per variable, in whole steps."""
+    if value * unit >= MAX_STEPS:
+        raise InputError(f"{name} = {value:g} makes over 2^62 flips, the limit; lower it")
+    return round(value * unit)
+
+
+def restart_steps(restart: float | None, n: int) -> int:
+    return 0 if restart is None else max(1, steps("restart", restart, n))
+
+
+def rule_label(rule: str, params: Params) -> dict[str, Any]:
+    first = params[0] if params else None
+    return {"rule": rule, "rule_param": first, "params": params_text(RULES[rule], params)}
+
+
+def list_column(sizes: NDArray[Any], items: NDArray[Any]) -> pa.Array:
+    """A column of lists, from their sizes and their items one after another."""
+    return pa.ListArray.from_arrays(np.cumsum(np.append(0, sizes)), items)
+
+
+def walker_on(source: _kernel.Formula | _kernel.Ensemble, **options: Any) -> _kernel.Walker:
+    """What the kernel refuses, such as an RWSAT_LAYOUT that cannot serve, is bad input."""
+    try:
+        return _kernel.Walker(source, **options)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+class Measurement(ABC, Generic[S]):
+    """A kind of run and the rows that it gives."""
+
+    schema: RunSchema
+    runs_to_cutoff = False
+    """Whether runs usually last until the cutoff, so that their flips show how far they are."""
+
+    def conditions(self, settings: S) -> dict[str, Any]:
+        """The value in force of each of the schema's settings."""
+        return {one.name: getattr(settings, one.name) for one in self.schema.settings}
+
+    def cutoff(self, point: Point[S]) -> int:
+        return steps("t_max", self.conditions(point.settings)["t_max"], point.source.m)
+
+    def check(self, point: Point[S]) -> None:
+        """Raise an InputError if this point cannot be run."""
+        source = point.source
+        if source.m == 0:
+            what = source.name or f"n = {source.n}, alpha = {source.alpha:g}"
+            raise InputError(
+                f"{what} has no clause, so time per clause has no meaning; leave it out"
+            )
+        if self.cutoff(point) == 0:
+            raise InputError(f"the cutoff rounds to no flip at m = {source.m}; raise t_max")
+        restart_steps(point.settings.restart, source.n)
+
+    @abstractmethod
+    def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
+        """The `Walker` arguments that say what to record."""
+
+    @abstractmethod
+    def measure(self, point: Point[S], results: Results, cancelled: Cancelled) -> Measured:
+        """The measured columns for these runs. They are dropped if `cancelled()`."""
+
+    def result_bytes(self, point: Point[S]) -> int:
+        """The memory that one run's results take on their way to disk."""
+        return 256
+
+    def label(self, point: Point[S]) -> Label:
+        source = point.source
+        return {
+            "command": self.schema.command,
+            "model": source.model,
+            "model_params": source.params_text,
+            "k": source.k,
+            "n": source.n,
+            "m": source.m,
+            "alpha": source.alpha,
+            "source": source.name,
+            "source_hash": source.content_hash,
+            **rule_label(point.rule, point.params),
+            **self.conditions(point.settings),
+            "format_version": FORMAT_VERSION,
+            "stream_version": _kernel.STREAM_VERSION,
+            "rwsat_version": VERSION,
+        }
+
+    def walker(
+        self, point: Point[S], lanes: int | None = None, cancelled: Cancelled = lambda: False
+    ) -> _kernel.Walker:
+        return walker_on(
+            point.source.for_kernel(),
+            seed=point.settings.seed,
+            cutoff=self.cutoff(point),
+            rule=point.rule,
+            rule_param=point.params[0] if point.params else 0.0,
+            restart=restart_steps(point.settings.restart, point.source.n),
+            lanes=lanes,
+            **self.walker_options(point, cancelled),
+        )
+
+    def rows(
+        self, point: Point[S], finished: Sequence[Results], cancelled: Cancelled
+    ) -> pa.RecordBatch:
+        results = {name: np.concatenate([part[name] for part in finished]) for name in finished[0]}
+        measured = {name: results[name] for name in RUN_COLUMNS}
+        measured |= self.measure(point, results, cancelled)
+        arrays = [
+            pa.array(measured[one.name], one.type, from_pandas=True)
+            if one.name in measured
+            else pa.nulls(len(measured["run"]), one.type)
+            for one in self.schema.varying
+        ]
+        return pa.RecordBatch.from_arrays(arrays, schema=arrow_schema(self.schema.varying))

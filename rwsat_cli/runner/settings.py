@@ -1,0 +1,66 @@
+"""The settings of a sweep: its grid, its runs, and where they are computed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from rwsat_cli.formulas.settings import FormulaSettings
+from rwsat_cli.rules.settings import RuleSettings
+from rwsat_cli.settings.common import OutputSettings, Seed
+from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
+from rwsat_cli.settings.kinds import MAX_GRID_POINTS, Address, Integer, Real, Shard, ShardOf
+from rwsat_cli.system.errors import InputError
+
+Restart = Annotated[
+    float | None,
+    Setting(
+        Real(positive=True),
+        "Draw a new assignment after every restart * n flips. "
+        "Schöning's algorithm is the rule walk with 3.",
+        shown_default="never",
+    ),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridSettings(FormulaSettings, RuleSettings):
+    """Every formula meets every rule."""
+
+
+def check_grid_size(counts: Iterable[int]) -> None:
+    """Refuse too large a grid before any of it is made."""
+    if (count := sum(counts)) > MAX_GRID_POINTS:
+        raise InputError(f"the grid has {count:,} points, and the limit is 10^6; thin out an axis")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutionSettings(OutputSettings):
+    workers: Annotated[
+        int | None,
+        Setting(
+            Integer(1, 4096), "Threads.", JOB, shown_default="the cores that the process may use"
+        ),
+    ] = None
+    scheduler: Annotated[
+        str | Path | None,
+        Setting(Address(), "Run on the Dask cluster that has this scheduler.", JOB),
+    ] = None
+    shard: Annotated[
+        Shard | None, Setting(ShardOf(), "Do only part I of N of the runs, for a job array.", JOB)
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepSettings(ExecutionSettings, GridSettings):
+    """What every experiment that makes runs has."""
+
+    instances: Annotated[
+        int, Setting(Integer(1), "Random formulas per grid point. A file is one.", FORMULAS)
+    ] = 100
+    runs: Annotated[int, Setting(Integer(1), "Runs per formula.")] = 1
+    seed: Seed = 0
+    t_max: Annotated[
+        float | None, Setting(Real(positive=True), "The cutoff, in flips per clause.")
+    ] = None
+    restart: Restart = None

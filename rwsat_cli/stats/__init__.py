@@ -1,0 +1,1 @@
+"""Estimators and fits: pure functions on arrays."""

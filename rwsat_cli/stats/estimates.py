@@ -1,0 +1,115 @@
+"""Means and medians whose errors allow for the correlation of runs on one formula."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rwsat_cli.stats.arrays import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over `units` independent values. Its error is NaN if there is only one."""
+
+    value: float
+    se: float
+    units: int
+
+    def is_beyond(self, sigmas: float) -> bool:
+        """Whether it is as far from 0 as that normal deviate, allowing for the noise in `se`."""
+        if not abs(self.value) > sigmas * self.se:  # Student's quantile is larger still
+            return False
+        from scipy.special import ndtr, stdtrit
+
+        return bool(abs(self.value) > stdtrit(self.units - 1, ndtr(sigmas)) * self.se)
+
+
+def mean_of(values: NDArray[Any]) -> Estimate:
+    """The mean of independent values."""
+    count = len(values)
+    if count == 1:
+        return Estimate(float(values[0]), math.nan, 1)
+    return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(count), count)
+
+
+class Formulas:
+    """Runs grouped by formula. Each formula weighs the same, however many runs it has."""
+
+    def __init__(self, new_formula: Flags) -> None:
+        self.runs = len(new_formula)
+        self.count = int(new_formula.sum())
+        # With one formula, or one run on each, the runs themselves are the independent units.
+        self._grouped = 1 < self.count < self.runs
+        if self._grouped:
+            self._starts = np.flatnonzero(new_formula)
+            self._sizes = np.diff(self._starts, append=self.runs)
+
+    def units(self, values: NDArray[Any]) -> NDArray[Any]:
+        """The independent values: each formula's mean, or the runs if there is one formula."""
+        if not self._grouped:
+            return values
+        means: Floats = np.add.reduceat(values, self._starts, dtype=np.float64) / self._sizes
+        return means
+
+    def mean(self, values: NDArray[Any]) -> Estimate:
+        return mean_of(self.units(values))
+
+    def median(self, values: Floats) -> Estimate:
+        """The median of values that are infinite where censored; NaN if it is censored itself.
+
+        Its error follows Woodruff: the error of the fraction below the median, taken over
+        formulas, is carried through the empirical quantiles.
+        """
+        ordered, reached = self._distribution(values)
+
+        def quantile(fraction: float) -> float:
+            if reached is None:
+                below = min(max(math.ceil(fraction * self.runs) - 1, 0), self.runs - 1)
+                above = min(max(math.floor(fraction * self.runs), 0), self.runs - 1)
+            else:
+                edges = np.searchsorted(reached, [fraction - 1e-9, fraction + 1e-9])
+                below, above = np.minimum(edges, self.runs - 1)
+            return float(ordered[below] + ordered[above]) / 2
+
+        median = quantile(0.5)
+        # Ties with the median count half, so that discrete times keep an error.
+        below = self.mean(np.add(values < median, values <= median, dtype=np.int8))
+        if math.isinf(median) or below.units == 1:
+            return Estimate(math.nan if math.isinf(median) else median, math.nan, below.units)
+        fraction_se = below.se / 2
+        # The quantiles' slope is least noisy over a reach that shrinks as the fifth root.
+        step = min(0.5 * below.units**-0.2, 0.3)
+        low, high = quantile(0.5 - step), quantile(0.5 + step)
+        if low <= 0:
+            slope = (median - low) / step if math.isinf(high) else (high - low) / (2 * step)
+        elif math.isinf(high):
+            slope = median * math.log(median / low) / step
+        else:
+            slope = median * math.log(high / low) / (2 * step)
+        return Estimate(median, slope * fraction_se, below.units)
+
+    def _distribution(self, values: Floats) -> tuple[Floats, Floats | None]:
+        """The sorted values and, if runs weigh differently, the weight up to each."""
+        if not self._grouped or (self._sizes == self._sizes[0]).all():
+            return np.sort(values), None
+        order = np.argsort(values)
+        reached = np.repeat(1 / (self._sizes * self.count), self._sizes)[order]
+        return values[order], np.cumsum(reached, out=reached)
+
+
+def carried_by_few(units: Floats) -> tuple[int, float] | None:
+    """How many of the largest units carry what share of the sum, if that marks a heavy tail.
+
+    The test is the share of the largest hundredth (at least one unit) against the share it
+    would very rarely pass if the values were exponential, as the times on one formula are.
+    """
+    count, total = len(units), float(units.sum())
+    if count < 5 or total <= 0:
+        return None
+    few = max(count // 100, 1)
+    share = float(np.partition(units, count - few)[count - few :].sum()) / total
+    exponential = (few * (1 + math.log(count / few)) + 4 * math.sqrt(few)) / count
+    return (few, share) if share > min(max(exponential, 0.2), 0.9) else None

@@ -1,0 +1,192 @@
+"""The journal: finished runs, appended to files in a hidden folder beside the output.
+
+A part is a series of records: a label as JSON, Arrow rows, and a checksum. Reading a part stops at
+the first record that is torn, so its runs count as missing. Nothing is ever appended to a part of
+an earlier process, so a part has one format.
+"""
+
+import json
+import os
+import struct
+import threading
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from rwsat_cli.store.columns import arrow_schema
+from rwsat_cli.store.lock import journal_folder, journal_parts
+from rwsat_cli.store.migrations import later_columns, require_known, upgraded
+from rwsat_cli.store.pieces import Piece
+from rwsat_cli.store.plan import Plan, decoded_plan
+from rwsat_cli.store.rows import Loader, Rows
+from rwsat_cli.store.schema import Label, RunSchema, Schema
+from rwsat_cli.store.tables import with_later_values
+from rwsat_cli.system.errors import RunError
+from rwsat_cli.system.files import opened_output, sync_folder
+
+_HEADER = struct.Struct("<IQI")  # the sizes of a record's label and rows, and their CRC-32
+_PART_BYTES = 2**26
+_PIECE_BYTES = 2**21
+
+
+class _Record(NamedTuple):
+    label: bytes
+    rows: bytes
+    end: int
+
+
+class Journal:
+    def __init__(self, output: Path) -> None:
+        self._output, self.folder = output, journal_folder(output)
+        self.scratch = self.folder / "merged"
+        self._plan = self.folder / "plan.json"
+
+    def parts(self) -> list[Path]:
+        return journal_parts(self._output)
+
+    def exists(self) -> bool:
+        """The folder alone may be no more than another command's lock."""
+        return self._plan.exists() or bool(self.parts())
+
+    def clear(self) -> None:
+        for part in self.parts():
+            part.unlink()
+
+    def plan(self, schemas: Mapping[str, Schema]) -> Plan | None:
+        try:
+            return decoded_plan(self._plan.read_bytes(), schemas)
+        except OSError:
+            return None
+
+    def write_plan(self, plan: Plan) -> None:
+        with opened_output(self._plan, self.folder / "plan.new") as file:
+            file.write(plan.encoded())
+
+    def command(self) -> str | None:
+        """The experiment whose runs it holds, if it holds any."""
+        for part in self.parts():
+            for record in _records(part):
+                values = json.loads(record.label)
+                require_known(values["format_version"], self.folder)
+                return str(values["command"])
+        return None
+
+    def rows(self, schema: RunSchema) -> Rows:
+        loaders: list[Loader] = []
+        for part in self.parts():
+            start = end = 0
+            for record in _records(part):
+                end = record.end
+                if end - start >= _PIECE_BYTES:
+                    loaders.append(partial(_load, schema, part, start, end))
+                    start = end
+            if end > start:
+                loaders.append(partial(_load, schema, part, start, end))
+        return Rows(schema, loaders)
+
+
+class JournalWriter:
+    """Appends from any thread. A record is safe from `kill -9` as soon as `append` returns."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._folder = journal.folder
+        numbers = [part.stem.removeprefix("part-") for part in journal.parts()]
+        self._number = max((int(number) for number in numbers if number.isdigit()), default=0)
+        self._file: BinaryIO | None = None
+        self._closed = False
+        self._mutex = threading.Lock()
+
+    def append(self, label: Label, rows: pa.RecordBatch) -> None:
+        names = json.dumps({**label, "columns": rows.schema.names}).encode()
+        payload = rows.serialize()
+        checksum = zlib.crc32(payload, zlib.crc32(names))
+        with self._writing():
+            if self._closed:
+                return
+            file = self._part()
+            file.write(_HEADER.pack(len(names), payload.size, checksum) + names)
+            file.write(payload)
+            file.flush()
+
+    def sync(self) -> None:
+        """Make what is written safe from a power cut too."""
+        with self._writing():
+            if self._file is not None and not self._closed:
+                os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        with self._mutex:
+            self._closed = True
+            if self._file is not None:
+                with suppress(OSError):  # only after a write that has already failed aloud
+                    self._file.close()
+
+    def _part(self) -> BinaryIO:
+        if self._file is not None and self._file.tell() >= _PART_BYTES:
+            os.fsync(self._file.fileno())
+            self._file.close()
+            self._file = None
+        if self._file is None:
+            self._number += 1
+            self._file = (self._folder / f"part-{self._number:06}.rows").open("xb")
+            sync_folder(self._folder)
+        return self._file
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        with self._mutex:
+            try:
+                yield
+            except OSError as error:
+                self._closed = True  # a record after a torn one could not be read
+                raise RunError(f"cannot write in {self._folder} ({error.strerror})") from None
+
+
+def _records(part: Path, start: int = 0) -> Iterator[_Record]:
+    try:
+        with part.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            file.seek(start)
+            while len(header := file.read(_HEADER.size)) == _HEADER.size:
+                label_size, rows_size, checksum = _HEADER.unpack(header)
+                start += _HEADER.size + label_size + rows_size
+                if label_size == 0 or start > size:
+                    return
+                label, rows = file.read(label_size), file.read(rows_size)
+                if zlib.crc32(rows, zlib.crc32(label)) != checksum:
+                    return
+                yield _Record(label, rows, start)
+    except OSError as error:
+        raise RunError(
+            f"cannot read {part} ({error.strerror}); if its sweep has just ended, try again"
+        ) from None
+
+
+def _load(schema: RunSchema, part: Path, start: int, end: int, columns: Sequence[str]) -> Piece:
+    numbers: dict[bytes, int] = {}
+    label_of_record, payloads = [], []
+    for record in _records(part, start):
+        label_of_record.append(numbers.setdefault(record.label, len(numbers)))
+        payloads.append(pa.py_buffer(record.rows))
+        if record.end == end:
+            break
+    else:
+        raise RunError(f"{part} changed while it was being read; try again")
+    labels, later = [json.loads(label) for label in numbers], later_columns(schema.shared)
+    # Format 1 did not name the columns of its rows.
+    first_format = [column.name for column in schema.varying if column.since == 1]
+    names, *_ = [label.pop("columns", first_format) for label in labels]
+    held = arrow_schema(schema.by_name[name] for name in names)
+    batches = [pa.ipc.read_record_batch(payload, held) for payload in payloads]
+    piece = Piece(
+        [upgraded(label, later) for label in labels],
+        np.repeat(label_of_record, [batch.num_rows for batch in batches]),
+        pa.Table.from_batches(batches).select([n for n in columns if n in names]).combine_chunks(),
+    )
+    return with_later_values(schema, piece, columns)

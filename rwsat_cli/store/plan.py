@@ -1,0 +1,65 @@
+"""What the latest command on an output asked for, which its journal keeps."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rwsat_cli.store.migrations import later_columns, upgraded
+from rwsat_cli.store.schema import Label, RunSchema, Schema
+
+Numbers = NDArray[np.int64]
+
+
+class Share(NamedTuple):
+    """Every `step`-th run of a point from `first` on, numbered `instance * runs + run`."""
+
+    label: Label
+    instances: int
+    runs: int
+    first: int = 0
+    step: int = 1
+
+    @property
+    def size(self) -> int:
+        return len(range(self.first, self.instances * self.runs, self.step))
+
+    def positions(self, instance: Numbers, run: Numbers) -> Numbers:
+        """The places within this share of those of the given runs that belong to it."""
+        position, remainder = np.divmod(instance * self.runs + run - self.first, self.step)
+        inside = (instance < self.instances) & (run < self.runs) & (remainder == 0)
+        return np.asarray(position[inside & (position >= 0)])
+
+
+class Plan(NamedTuple):
+    schema: RunSchema
+    overwrite: bool
+    shares: list[Share]
+
+    def encoded(self) -> bytes:
+        names = [column.name for column in self.schema.shared]
+        shares = [([label[name] for name in names], *rest) for label, *rest in self.shares]
+        content = {"command": self.schema.command, "overwrite": self.overwrite}
+        return json.dumps(content | {"columns": names, "shares": shares}).encode()
+
+
+def decoded_plan(data: bytes, schemas: Mapping[str, Schema]) -> Plan | None:
+    """None if it is damaged, or of a command that is not among `schemas`."""
+    try:
+        content: Any = json.loads(data)
+        if isinstance(content, list):  # format 1 named nothing
+            content = dict(zip(("command", "overwrite", "shares"), content, strict=True))
+        schema = schemas[content["command"]]
+        if not isinstance(schema, RunSchema):
+            return None
+        names = content.get("columns") or [one.name for one in schema.shared if one.since == 1]
+        later = later_columns(schema.shared)
+        shares = [
+            Share(upgraded(dict(zip(names, values, strict=True)), later), *rest)
+            for values, *rest in content["shares"]
+        ]
+        return Plan(schema, content["overwrite"], shares)
+    except (ValueError, TypeError, LookupError):
+        return None

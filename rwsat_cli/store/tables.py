@@ -1,0 +1,103 @@
+"""Arrow tables as rows, also once pandas, polars or DuckDB have had them in hand."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rwsat_cli.store.columns import RUN_COLUMNS, Column
+from rwsat_cli.store.migrations import later_columns, older_value, require_known, upgraded
+from rwsat_cli.store.pieces import Piece, group_rows
+from rwsat_cli.store.rows import Rows
+from rwsat_cli.store.schema import RunSchema
+from rwsat_cli.system.errors import InputError
+
+_PIECE_ROWS = 2**17
+# A summary can do without these.
+_OPTIONAL = {"format_version": None, "rwsat_version": None}
+
+
+class ForeignRows(InputError):
+    """A file or a table that holds no runs of rwsat's."""
+
+    def __init__(self, holder: str, reason: str) -> None:
+        super().__init__(f"{holder} is not a file of runs by rwsat: {reason}")
+
+
+def require_columns(holder: str, present: Sequence[str], needed: Iterable[Column]) -> None:
+    missing = [one.name for one in needed if one.since == 1 and one.name not in present]
+    if "instances" in present and "instance" in missing:
+        raise ForeignRows(holder, "it is a summary of them")
+    if missing:
+        raise ForeignRows(holder, f"it lacks the column `{missing[0]}`")
+
+
+def table_rows(schema: RunSchema, table: pa.Table, measured: Sequence[str]) -> Rows:
+    """The rows of a table that needs no other measured columns than those."""
+    holder = "the table"
+    needed = [column for column in schema.shared if column.name not in _OPTIONAL]
+    needed += [schema.by_name[name] for name in (*RUN_COLUMNS, *schema.clocks, *measured)]
+    require_columns(holder, table.column_names, needed)
+    parts = (table.slice(start, _PIECE_ROWS) for start in range(0, len(table), _PIECE_ROWS))
+    return Rows(schema, [partial(as_piece, schema, holder, _OPTIONAL, part) for part in parts])
+
+
+def as_piece(
+    schema: RunSchema,
+    holder: str,
+    constants: Mapping[str, Any],
+    table: pa.Table,
+    varying: Sequence[str],
+) -> Piece:
+    """The rows in today's format. `constants` are label columns that the table leaves out."""
+    present = set(table.column_names)
+    shared = [column for column in schema.shared if column.name in present]
+    labels, label_of_row = group_rows(_conformed(holder, table, shared))
+    labels, later = [{**constants, **label} for label in labels], later_columns(schema.shared)
+    for label in labels:
+        require_known(label["format_version"], holder)
+    for column in schema.shared:
+        if not column.nullable and any(label.get(column.name, 0) is None for label in labels):
+            raise _gaps(holder, column)
+
+    wanted = [schema.by_name[name] for name in varying]
+    values = _conformed(holder, table, [column for column in wanted if column.name in present])
+    piece = Piece([upgraded(label, later) for label in labels], label_of_row, values)
+    for column in wanted:
+        if column.name in present and not column.nullable and values[column.name].null_count:
+            raise _gaps(holder, column)
+        if column.name in RUN_COLUMNS and (piece.column(column.name) >> 31).any():
+            raise ForeignRows(holder, f"its column `{column.name}` holds no counts")
+    return with_later_values(schema, piece, varying)
+
+
+def with_later_values(schema: RunSchema, piece: Piece, varying: Sequence[str]) -> Piece:
+    """The piece with those of its varying columns, of which an older format may lack some."""
+    values = piece.values
+    for column in (
+        schema.by_name[name] for name in varying if name not in piece.values.column_names
+    ):
+        by_label = pa.array([older_value(column, label) for label in piece.labels], column.type)
+        values = values.append_column(column.name, by_label.take(piece.label_of_row))
+    return piece._replace(values=values.select(list(varying)))
+
+
+def _gaps(holder: str, column: Column) -> ForeignRows:
+    return ForeignRows(holder, f"its column `{column.name}` has missing values")
+
+
+def _conformed(holder: str, table: pa.Table, columns: Sequence[Column]) -> pa.Table:
+    """Those columns in their own types, with null where another program has put NaN."""
+    table = table.select([column.name for column in columns])
+    for place, (column, values) in enumerate(zip(columns, table.columns, strict=True)):
+        try:
+            if pa.types.is_floating(values.type) and pc.any(pc.is_nan(values)).as_py():
+                values = pc.if_else(pc.is_nan(values), None, values)
+            table = table.set_column(place, column.name, values.cast(column.type))
+        except pa.ArrowException as error:
+            if isinstance(error, MemoryError):
+                raise
+            raise ForeignRows(holder, f"its column `{column.name}` holds {values.type}") from None
+    return table

@@ -1,1 +1,0 @@
-"""Rows in and out: their columns, their fixed order, Parquet and CSV."""
