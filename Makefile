@@ -7,7 +7,7 @@ SANITIZED := build/sanitize
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml setup.py $(wildcard csrc/*)
+$(INSTALLED): pyproject.toml setup.py $(shell find csrc -type f)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,dev]'
 	$(BIN)/python -m compileall -q rwsat_cli
@@ -24,17 +24,20 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # The long statistical checks.
 verify: install
 	$(BIN)/pytest --numprocesses auto -m verify
 
-# The tests, on a copy whose kernel has AddressSanitizer, UBSan and its assertions. Needs GCC.
+# The tests, on a copy with the checked kernel: assertions, AddressSanitizer and UBSan. Needs GCC.
+# make sanitize TESTS=tests/kernel
 sanitize: install
 	rm -rf $(SANITIZED) && mkdir -p $(SANITIZED)
 	cp -R LICENSE Makefile README.md paper.mk pyproject.toml setup.py configs csrc docs rwsat_cli tests $(SANITIZED)
-	cd $(SANITIZED) && RWSAT_SANITIZE=1 $(BIN)/python setup.py --quiet build_ext --inplace --force
-	cd $(SANITIZED) && PYTHONPATH="$$PWD" ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+	cd $(SANITIZED) && RWSAT_CHECKED=1 $(BIN)/python setup.py --quiet build_ext --inplace --force
+	cd $(SANITIZED) && RWSAT_CHECKED=1 PYTHONPATH="$$PWD" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(TESTS)
 

@@ -1,7 +1,11 @@
-"""Builds the kernel. Everything else about the package is in pyproject.toml."""
+"""Builds the kernel. Everything else about the package is in pyproject.toml.
+
+With RWSAT_CHECKED=1 the kernel gets its assertions, sanitizers, and the tests' trial plug-ins.
+"""
 
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,41 +13,75 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CSRC = Path("csrc")
+IS_CHECKED = bool(os.environ.get("RWSAT_CHECKED"))
+ROOTS = [CSRC, Path("tests/kernel/trials")] if IS_CHECKED else [CSRC]
+C_FILES = sorted(path for root in ROOTS for path in root.rglob("*.c"))
+VARIANTS = ["portable", "avx2", "avx512"]
 
 # No -march: the vector variants are picked at run time. No fused multiply-add: every processor
 # must round alike.
-FLAGS = ["-O2", "-g0", "-std=gnu11", "-ffp-contract=off", "-fvisibility=hidden"]
+FLAGS = ["-O2", "-g0", "-std=gnu11", "-ffp-contract=off", "-fvisibility=hidden", "-DNDEBUG"]
 # Unroll loops of a known length and vectorise, as clang does. With -O3 GCC would also unroll every
 # loop over lanes, and take four times as long for no speed.
 GCC_FLAGS = ["-fpeel-loops", "-fno-aggressive-loop-optimizations", "-fvect-cost-model=dynamic"]
 SANITIZERS = "-fsanitize=address,undefined"
-SANITIZER_FLAGS = [SANITIZERS, "-O1", "-g1", "-UNDEBUG", "-fno-wrapv", "-fno-sanitize-recover=all"]
+CHECKED_FLAGS = [SANITIZERS, "-O1", "-g1", "-UNDEBUG", "-fno-wrapv", "-fno-sanitize-recover=all"]
+# A compiler takes some 300 MB.
+MAX_COMPILERS = 8
+
+
+def has_variants(path: Path) -> bool:
+    return path.parent.name in ("layouts", "rules") or path == CSRC / "simd" / "tables.c"
 
 
 class BuildKernel(build_ext):
     def build_extension(self, extension: Extension) -> None:
         extension.extra_compile_args = [*FLAGS]
-        if os.environ.get("RWSAT_SANITIZE"):
-            extension.extra_compile_args += SANITIZER_FLAGS
+        if IS_CHECKED:
+            extension.extra_compile_args += CHECKED_FLAGS
             extension.extra_link_args = [SANITIZERS]
         elif self.compiles_with_gcc():
             extension.extra_compile_args += GCC_FLAGS
+        self.compile_in_parallel()
         super().build_extension(extension)
 
     def compiles_with_gcc(self) -> bool:
         command = [*self.compiler.compiler_so, "--version"]
         return b"Free Software Foundation" in subprocess.run(command, capture_output=True).stdout
 
+    def units_of(self, source: str) -> list[str]:
+        """The file itself, or for each variant a stub that includes it: see simd/variant.h."""
+        path = Path(source)
+        if not has_variants(path):
+            return [source]
+        folder = Path(self.build_temp, "variants", path.parent)
+        folder.mkdir(parents=True, exist_ok=True)
+        stubs = {variant: folder / f"{path.stem}_{variant}.c" for variant in VARIANTS}
+        for variant, stub in stubs.items():
+            stub.write_text(f'#define VARIANT_SOURCE "{source}"\n#include "simd/{variant}.h"\n')
+        return [str(stub) for stub in stubs.values()]
+
+    def compile_in_parallel(self) -> None:
+        """setuptools compiles the files of one extension in turn."""
+        compile_in_turn = self.compiler.compile
+
+        def compile_all(sources: list[str], **options: object) -> list[str]:
+            units = [unit for source in sources for unit in self.units_of(source)]
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_COMPILERS)) as pool:
+                return list(pool.map(lambda unit: compile_in_turn([unit], **options)[0], units))
+
+        self.compiler.compile = compile_all
+
 
 kernel = Extension(
     "rwsat_cli._kernel",
-    sources=[str(CSRC / "_kernel.pyx"), *sorted(map(str, CSRC.glob("*.c")))],
-    depends=sorted(map(str, CSRC.glob("*.h"))),
-    include_dirs=[str(CSRC)],
+    sources=[str(CSRC / "binding" / "_kernel.pyx"), *map(str, C_FILES)],
+    depends=sorted(map(str, CSRC.rglob("*.h"))),
+    include_dirs=[str(CSRC), "."],
     libraries=["m"],
 )
 
 setup(
-    ext_modules=cythonize(kernel, build_dir="build", include_path=[str(CSRC)]),
+    ext_modules=cythonize(kernel, build_dir="build", include_path=[str(CSRC / "binding")]),
     cmdclass={"build_ext": BuildKernel},
 )

@@ -1,13 +1,21 @@
 """The C kernel: formulas, DIMACS scanning and the walk. Long calls release the GIL."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 STREAM_VERSION: int
-RULES: tuple[str, ...]
+RULES: dict[str, tuple[str, ...]]
+"""Each rule's parameters, in the order in which `params` gives them."""
+ENSEMBLES: dict[str, tuple[str, ...]]
+"""Likewise for each model."""
+OBSERVERS: dict[str, tuple[str, ...]]
+"""Each observer's arguments."""
+TRIAL_RULES: dict[str, tuple[str, ...]]
+TRIAL_ENSEMBLES: dict[str, tuple[str, ...]]
+"""Plug-ins for the kernel's tests. Only the checked build has any."""
 LAYOUTS: tuple[str, ...]
 
 def simd() -> str:
@@ -44,7 +52,9 @@ class Formula:
 class Ensemble:
     """The random formulas of one grid point. It can be pickled."""
 
-    def __init__(self, model: str, k: int, n: int, m: int) -> None: ...
+    def __init__(
+        self, model: str, k: int, n: int, m: int, params: Sequence[float] = ()
+    ) -> None: ...
     def formula(self, seed: int, instance: int) -> Formula: ...
 
 class DimacsError(ValueError):
@@ -77,15 +87,12 @@ class Walker:
         seed: int,
         cutoff: int,
         rule: str = "walk",
-        rule_param: float = 0.0,
+        params: Sequence[float] = (),
         restart: int = 0,
-        sample_at: ArrayLike | None = None,
-        types: bool = False,
         all_clauses: bool = False,
-        window_start: int | None = None,
+        observers: Mapping[str, Mapping[str, ArrayLike]] = {},
         population: int = 0,
-        keep_assignment: bool = False,
-        checkpoint: int = 0,
+        review_at: int = 0,
         worth_continuing: Callable[[int], bool] | None = None,
         lanes: int | None = None,
         layout: str | None = None,
@@ -93,10 +100,13 @@ class Walker:
         """Times are in steps: flips, or with `all_clauses` picks among all m clauses.
 
         restart: steps between fresh assignments; 0 for never.
-        sample_at: non-decreasing times up to `cutoff` at which to record the energy.
-        window_start: take the energy's histogram after steps window_start + 1 to `cutoff`.
-        population: if positive, a run is one repeat of multilevel splitting with that many walkers.
-        checkpoint: a run still unsolved after that many steps ends there unless
+        observers: what to record of each run, with the arguments for it.
+            samples: the energy at the non-decreasing `times`, up to `cutoff`; perhaps the `types`.
+            histogram: of the energy after steps `start` + 1 to `cutoff`.
+            assignment: the one at which the run ends.
+        population: if positive, a run is one repeat of multilevel splitting with that many copies.
+            It takes no observers.
+        review_at: a run still unsolved after that many steps ends there unless
             `worth_continuing(instance)`. Not for splitting.
         lanes: at most that many runs at once; the default is the fastest.
         layout: the default is RWSAT_LAYOUT, else the fastest for the source and these arguments.
@@ -117,20 +127,32 @@ class Walker:
         """Peak bytes for that many formulas and runs in all, apart from results and `source`."""
     def feed(self, instances: ArrayLike, runs: ArrayLike) -> None:
         """Queue runs, started in order. Neighbours with one instance share its formula."""
-    def advance(self) -> dict[str, NDArray[Any]]:
+    def advance(self, steps: int | None = None) -> dict[str, NDArray[Any]]:
         """Work for some 20 ms, or until a lane falls idle, and return the runs that have ended.
 
-        Building a formula is not cut short, and takes seconds at n = 10^7. The arrays have one
-        entry per run, perhaps none, in no fixed order:
+        With `steps`, it stops after that many in place of the 20 ms. Building a formula is not cut
+        short, and takes seconds at n = 10^7. The arrays are flat, and hold the runs one after
+        another: perhaps none, and in no fixed order.
 
         always: `instance`, `run`, `flips` (int64) and `solved` (bool).
-        sample_at: `sample_unsat` and `sample_flips` (int64, [run, sample]); with `types`,
+        samples: `sample_unsat` and `sample_flips` (int64, [run, sample]); with `types`,
             `sample_types` (int64, [run, sample, j]): clauses with j true literals, j up to the
             longest OR clause. An XOR clause counts under 0 or, if satisfied, 1.
-        window_start: `unsat_mean`, `unsat_std` and `unsat_drift` (float64; the drift is NaN for a
+        histogram: `unsat_mean`, `unsat_std` and `unsat_drift` (float64; the drift is NaN for a
             window of one step); `hist_size` (int64); and, run after run, `hist_size` entries of
             `hist_unsat` and `hist_count` (int64).
         population: `log_p` (float64; -inf, and not `solved`, if the population died out).
-            `flips` is then the sum over all walkers.
-        keep_assignment: `assignment` (bool, [run, variable]).
+            `flips` is then the sum over all copies.
+        assignment: `assignment` (bool, [run, variable]), up to the highest variable used.
+        """
+    def save(self) -> list[tuple[int, int, bytes]]:
+        """The instance, run and state of each run under way, or resumed and still in the queue.
+
+        It disturbs nothing. Runs that were fed and have not started are not among them.
+        """
+    def resume(self, state: bytes) -> None:
+        """Queue a saved run. Its results will be those of the unbroken run.
+
+        Its flips before the save are not counted in `flips`. A state that is damaged, or of another
+        stream version, source or arguments (`lanes` aside), is a ValueError, and changes nothing.
         """

@@ -2,7 +2,31 @@
 
 import numpy as np
 
+from rwsat_cli import _kernel
 from rwsat_cli._kernel import LAYOUTS, Formula, Walker
+
+ALL_RULES = _kernel.RULES | _kernel.TRIAL_RULES
+TRIAL_PARAMS = {"p": 0.3, "tenure": 6}
+TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip
+ASSIGNMENT = {"assignment": {}}
+
+
+def samples(*times, types=False):
+    return {"samples": {"times": times, "types": types}}
+
+
+def histogram(start):
+    return {"histogram": {"start": start}}
+
+
+def rule_settings(rule, k=3):
+    """The rule with its default parameters."""
+    params = [(TRIAL_PARAMS | {"eta": 0.37, "cb": 2.06})[name] for name in ALL_RULES[rule]]
+    return {"rule": rule, "params": params}
+
+
+def layouts_for(model):
+    return [name for name in LAYOUTS if name != {"sat": "probes", "xor": "watches"}[model]]
 
 
 def formula_of(clauses, is_xor=False, n=None):
@@ -17,20 +41,40 @@ def clauses_of(formula):
     return [literals[offsets[c] : offsets[c + 1]].tolist() for c in range(formula.m)]
 
 
-def run_all(source, *, instances=1, runs=1, seed=0, **settings):
-    """The results of a whole grid of runs, in order. A histogram becomes a dict per run."""
-    walker = Walker(source, seed=seed, **settings)
+def feed_grid(walker, instances, runs):
     walker.feed(*np.divmod(np.arange(instances * runs), runs))
+    return walker
+
+
+def finish(walker):
     batches = []
     while walker.pending:
         batches.append(walker.advance())
+    return batches
+
+
+def gather(batches):
+    """A row for each run, in order. A histogram becomes a dict."""
     results = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+    count = len(results["run"])
     if "hist_size" in results:
         pairs = np.column_stack([results.pop("hist_unsat"), results.pop("hist_count")])
         parts = np.split(pairs, np.cumsum(results.pop("hist_size"))[:-1])
         results["histogram"] = np.array([dict(part.tolist()) for part in parts])
+    for name, column in results.items():
+        if len(column) != count or name in ("sample_unsat", "sample_flips", "assignment"):
+            results[name] = column.reshape(count, len(column) // count)
+    if "sample_types" in results:
+        results["sample_types"] = results["sample_types"].reshape(
+            *results["sample_unsat"].shape, -1
+        )
     order = np.lexsort((results["run"], results["instance"]))
     return {name: column[order] for name, column in results.items()}
+
+
+def run_all(source, *, instances=1, runs=1, seed=0, **settings):
+    """The results of a whole grid of runs."""
+    return gather(finish(feed_grid(Walker(source, seed=seed, **settings), instances, runs)))
 
 
 def assert_same_results(first, second):
@@ -39,13 +83,6 @@ def assert_same_results(first, second):
         np.testing.assert_array_equal(first[name], second[name], err_msg=name)
 
 
-def assert_mean_near(samples, expected, expected_se=0.0):
-    error = np.hypot(np.std(samples, ddof=1) / np.sqrt(len(samples)), expected_se)
-    assert abs(np.mean(samples) - expected) <= 4 * error, (np.mean(samples), expected, error)
-
-
-TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip
-
-
-def layouts_for(model):
-    return [name for name in LAYOUTS if name != {"sat": "probes", "xor": "watches"}[model]]
+def assert_mean_near(values, expected, expected_se=0.0):
+    error = np.hypot(np.std(values, ddof=1) / np.sqrt(len(values)), expected_se)
+    assert abs(np.mean(values) - expected) <= 4 * error, (np.mean(values), expected, error)

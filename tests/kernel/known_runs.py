@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from rwsat_cli._kernel import STREAM_VERSION, Ensemble, Walker
-from tests.kernel.driving import clauses_of, formula_of, run_all
+from tests.kernel.driving import ASSIGNMENT, clauses_of, formula_of, histogram, run_all, samples
 
 ANSWERS = Path(__file__).with_suffix(".txt")
 HEADER = f"stream version {STREAM_VERSION}"
@@ -54,15 +54,6 @@ def with_extra(clause, is_xor=False):
     return formula_of([*random_clauses("sat", 3, 50, 200), clause], [False] * 200 + [is_xor])
 
 
-def samples(*times, types=False):
-    return {"samples": {"times": times, "types": types}}
-
-
-def histogram(start):
-    return {"histogram": {"start": start}}
-
-
-ASSIGNMENT = {"assignment": {}}
 SMALL = {"sat": ("sat", 3, 50, 180), "xor": ("xor", 3, 60, 30)}
 MODES = {
     "plain": {"cutoff": 10**6},
@@ -248,27 +239,12 @@ def digest_of(arrays):
     return digest.hexdigest()[:10]
 
 
-def as_released(settings):
-    settings = dict(settings)
-    observers = settings.pop("observers", {})
-    if "samples" in observers:
-        settings.update(sample_at=observers["samples"]["times"])
-        settings.update(types=observers["samples"]["types"])
-    return {
-        **{key: value for key, value in settings.items() if key not in ("params", "review_at")},
-        "window_start": observers.get("histogram", {}).get("start"),
-        "keep_assignment": "assignment" in observers,
-        "rule_param": [*settings.get("params", ()), 0][0],
-        "checkpoint": settings.get("review_at", 0),
-    }
-
-
 def answer_of(name):
     if name in FORMULAS:
         offsets, literals, is_xor = Ensemble(*FORMULAS[name]).formula(2**63 + 5, 7).clauses()
         return digest_of({"offsets": offsets, "literals": literals, "is_xor": is_xor})
     make_source, settings = CASES[name]
-    source, settings = make_source(), as_released({"seed": 11, "cutoff": 1000} | settings)
+    source, settings = make_source(), {"seed": 11, "cutoff": 1000} | settings
     grid = {"instances": settings.pop("instances", 2), "runs": settings.pop("runs", 3)}
     results = run_all(source, **grid, **settings)
     layout = Walker(source, **settings).layout

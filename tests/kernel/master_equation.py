@@ -1,4 +1,4 @@
-"""The exact law of every rule on a small formula, written apart from the kernel and the theory."""
+"""The exact law of every rule without memory, written apart from the kernel and the theory."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from tests.kernel.specified_layouts import clause_type
 
 
 class Chain:
-    def __init__(self, clauses, is_xor=False, rule="walk", param=0.0):
-        self.clauses, self.rule, self.param = clauses, rule, param
+    def __init__(self, clauses, is_xor=False, rule="walk", params=()):
+        self.clauses, self.rule, self.params = clauses, rule, params
         self.is_xor = np.broadcast_to(is_xor, len(clauses))
         n = max(abs(literal) for clause in clauses for literal in clause)
         self.unsat = [self.find_unsat([s >> v & 1 for v in range(n)]) for s in range(2**n)]
@@ -31,25 +31,27 @@ class Chain:
             is_lowest = np.array(scores) == min(scores)
             return noise * uniform + (1 - noise) * is_lowest / is_lowest.sum()
 
-        match self.rule:
-            case "walk":
+        match self.rule, *self.params:
+            case ["walk"]:
                 chances = uniform
-            case "walksat":
-                chances = mostly_lowest(breaks, self.param if breaks.all() else 0)
-            case "fms":
+            case "walksat", p:
+                chances = mostly_lowest(breaks, p if breaks.all() else 0)
+            case "fms", eta:
                 rises = np.maximum(0, self.energy[targets] - self.energy[state])
-                chances = uniform * self.param**rises
-            case "probsat":
+                chances = uniform * eta**rises
+            case "probsat", cb:
                 is_polynomial = max(map(len, self.clauses)) <= 3
-                base, power = (0.9 + breaks, self.param) if is_polynomial else (self.param, breaks)
+                base, power = (0.9 + breaks, cb) if is_polynomial else (cb, breaks)
                 logs = -power * np.log(base)
                 chances = np.exp(logs - np.logaddexp.reduce(logs))
-            case "low-degree":
+            case "low-degree", p:
                 degrees = [self.count_holding({v, -v}) for v in variables]
-                chances = mostly_lowest(degrees, self.param)
-            case "low-conflict":
+                chances = mostly_lowest(degrees, p)
+            case "low-conflict", p:
                 true_now = [v if state >> v - 1 & 1 else -v for v in variables]
-                chances = mostly_lowest([self.count_holding({x}) for x in true_now], self.param)
+                chances = mostly_lowest([self.count_holding({x}) for x in true_now], p)
+            case _:
+                raise LookupError(f"write the law of {self.rule} here")
         return [*zip(targets, chances, strict=True), (state, 1 - chances.sum())]
 
     def count_holding(self, literals):

@@ -1,5 +1,9 @@
 """The kernel in plain Python: slow, obvious, and equal to it flip for flip."""
 
+import math
+from copy import deepcopy
+from dataclasses import replace
+
 from tests.kernel.specified_layouts import LAYOUTS, Run
 from tests.kernel.specified_streams import Stream, fold
 
@@ -26,22 +30,62 @@ def random_values(stream, n):
     return [bool(words[v // 64] >> (v % 8 * 8 + v % 64 // 8) & 1) for v in range(n)]
 
 
-def walk(model, k, n, m, seed, instance, run, *, cutoff, restart, layout):
-    """The energy after each flip, from 0, and the last assignment. Everything is recounted."""
-    clauses = random_clauses(model, k, n, m, seed, instance)
-    stream = Stream(fold(ensemble_key(model, k, n, m), seed), instance, run)
+def first_run(point, seed, instance, number, rule, params):
+    """The run before it has an assignment."""
+    model, _, n, _ = point
+    stream = Stream(fold(ensemble_key(*point), seed), instance, number)
+    clauses = random_clauses(*point, seed, instance)
+    return Run(clauses, model == "xor", [None] * n, stream, rule, params)
 
-    def start():
-        state = Run(clauses, model == "xor", random_values(stream, n), stream)
-        return state, LAYOUTS[layout](state)
 
-    state, flips = start()
-    energies = [len(state.unsatisfied())]
-    for flip in range(cutoff):
-        if energies[-1] and restart and flip and flip % restart == 0:
-            state, flips = start()
-        if not state.unsatisfied():
+def afresh(run):
+    run.values, run.memory = random_values(run.stream, len(run.values)), {}
+    return run
+
+
+def walk(point, seed, instance, number, *, cutoff, restart, layout, rule="walk", params=()):
+    """The energy after each step, from 0, and the last assignment. Everything is recounted."""
+    run = afresh(first_run(point, seed, instance, number, rule, params))
+    steps, energies = LAYOUTS[layout](run), [len(run.unsatisfied())]
+    for step in range(cutoff):
+        if energies[-1] and restart and step and step % restart == 0:
+            steps = LAYOUTS[layout](afresh(run))
+        if not run.unsatisfied():
             break
-        next(flips)
-        energies.append(len(state.unsatisfied()))
-    return energies, state.values
+        next(steps)
+        energies.append(len(run.unsatisfied()))
+    return energies, run.values
+
+
+def split(point, seed, instance, number, *, cutoff, population, rule, params):
+    """log_p and the steps of one repeat of splitting, in the general layout."""
+    first = first_run(point, seed, instance, number, rule, params)
+    key, stage, log_p, total = first.stream.word(), 0, 0, 0
+    level = spacing = len(first.clauses)
+    copies = [afresh(replace(first, stream=Stream(key, 0, i))) for i in range(population)]
+    while True:
+        for copy in copies:
+            steps = LAYOUTS["general"](copy)
+            while len(copy.unsatisfied()) > level and copy.clock < cutoff:
+                next(steps)
+                total += 1
+        survivors = [copy for copy in copies if len(copy.unsatisfied()) <= level]
+        if not survivors:
+            return -math.inf, total
+        share = len(survivors) / population
+        log_p += math.log(share)
+        highest = max(len(copy.unsatisfied()) for copy in survivors)
+        if highest == 0:
+            return log_p, total
+        spacing = 2 * spacing if share > 0.8 else spacing // 2 if share < 0.4 else spacing
+        spacing = max(1, min(spacing, math.isqrt(highest) // 2))
+        level = highest - spacing
+        stream = Stream(key, stage, population)
+        offset = stream.scale(stream.word() >> 32, len(survivors))
+        stage += 1
+        parents = [
+            survivors[(i * len(survivors) + offset) // population] for i in range(population)
+        ]
+        copies = [
+            replace(deepcopy(run), stream=Stream(key, stage, i)) for i, run in enumerate(parents)
+        ]

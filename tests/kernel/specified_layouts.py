@@ -1,8 +1,9 @@
-"""How each layout picks its clauses, in plain Python: a generator that yields after each flip."""
+"""How each layout picks its clauses, in plain Python: a generator that yields after each step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from tests.kernel.specified_streams import Deck, Stream
+from tests.kernel.specified_rules import SPECIFIED, Step
+from tests.kernel.specified_streams import PickQueue, Stream
 
 
 def is_true(literal, values):
@@ -20,6 +21,10 @@ class Run:
     is_xor: bool
     values: list
     stream: Stream
+    rule: str = "walk"
+    params: tuple = ()
+    clock: int = 0
+    memory: dict = field(default_factory=dict)
 
     @property
     def k(self):
@@ -34,22 +39,27 @@ class Run:
     def flip(self, clause, position):
         self.values[abs(self.clauses[clause][position]) - 1] ^= True
 
-    def flip_among(self, clauses):
-        word = self.stream.word()
-        clause = clauses[self.stream.scale(word >> 32, len(clauses))]
-        self.flip(clause, self.stream.scale(word % 2**32, self.k))
+    def step_among(self, clauses):
+        rule, step = SPECIFIED[self.rule], Step(self)
+        if rule.is_focused:
+            word = self.stream.word()
+            clause = self.clauses[clauses[self.stream.scale(word >> 32, len(clauses))]]
+            step = Step(self, [abs(literal) for literal in clause], word % 2**32)
+        if variable := rule.choose(step, *self.params):
+            self.values[variable - 1] ^= True
+        self.clock += 1
 
 
 def planes(run):
     while True:
-        run.flip_among(run.unsatisfied())
+        run.step_among(run.unsatisfied())
         yield
 
 
 def general(run):
     listed = run.unsatisfied()
     while True:
-        run.flip_among(listed)
+        run.step_among(listed)
         unsatisfied = set(run.unsatisfied())
         for mended in sorted(set(listed) - unsatisfied):
             listed[listed.index(mended)] = listed[-1]
@@ -59,9 +69,9 @@ def general(run):
 
 
 def counts(run):
-    deck, listed = Deck(run.stream, run.k), run.unsatisfied()
+    queue, listed = PickQueue(run.stream, run.k), run.unsatisfied()
     while True:
-        clause, position = deck.take(listed)
+        clause, position = queue.take(listed)
         if run.is_unsatisfied(clause):
             run.flip(clause, position)
             listed += sorted(set(run.unsatisfied()) - set(listed))
@@ -69,10 +79,10 @@ def counts(run):
 
 
 def probes(run):
-    deck, hits = Deck(run.stream, run.k), 4
+    queue, hits = PickQueue(run.stream, run.k), 4
     while hits >= 4:
         hits = 0
-        for clause, position in filter(None, deck.deal(len(run.clauses), 128)):
+        for clause, position in filter(None, queue.refill(len(run.clauses), 128)):
             if run.is_unsatisfied(clause):
                 run.flip(clause, position)
                 hits += 1
@@ -83,7 +93,7 @@ def probes(run):
 def watches(run):
     n, m = len(run.values), len(run.clauses)
     capacity = 9 * m // (5 * n) // 8 * 8 + 8
-    deck, listed, rows = Deck(run.stream, run.k), [], [[] for _ in range(n + 1)]
+    queue, listed, rows = PickQueue(run.stream, run.k), [], [[] for _ in range(n + 1)]
 
     def watch(clause):
         true = [abs(literal) for literal in run.clauses[clause] if is_true(literal, run.values)]
@@ -95,7 +105,7 @@ def watches(run):
         for clause in sorted(batch, key=run.is_unsatisfied, reverse=True):
             watch(clause)
     while True:
-        clause, position = deck.take(listed, capacity // 8)
+        clause, position = queue.take(listed, capacity // 8)
         if run.is_unsatisfied(clause):
             run.flip(clause, position)
             variable = abs(run.clauses[clause][position])

@@ -26,37 +26,40 @@ class Stream:
     def word(self):
         return int(self.bits.random_raw())
 
+    def unit(self):
+        return (self.word() >> 11) / 2**53
+
     def scale(self, bits, size):
         while bits * size % 2**32 < 2**32 % size:
             bits = self.word() >> 32
         return bits * size >> 32
 
 
-class Deck:
+class PickQueue:
     def __init__(self, stream, k):
         key = stream.word()
         self.streams = [Stream(key, i, 1) for i in range(4)]
-        self.k, self.size, self.hand = k, 0, []
+        self.k, self.size, self.batch = k, 0, []
 
-    def deal(self, size, count):
-        """Cards are a slot and a position. A biased one is None."""
-        self.size, self.hand, outcomes = size, [], size * self.k
-        while len(self.hand) < count:
+    def refill(self, size, count):
+        """A pick is a rank and a position. A biased one is None."""
+        self.size, self.batch, outcomes = size, [], size * self.k
+        while len(self.batch) < count:
             words = [stream.word() for stream in self.streams]
             for bits in [word % 2**32 for word in words] + [word >> 32 for word in words]:
                 outcome, rest = divmod(bits * outcomes, 2**32)
-                self.hand.append(divmod(outcome, self.k) if rest >= 2**32 % outcomes else None)
-        return self.hand
+                self.batch.append(divmod(outcome, self.k) if rest >= 2**32 % outcomes else None)
+        return self.batch
 
     def take(self, listed, stride=1):
         """Takes a uniform item off the list, and returns it with a position."""
         while True:
-            if not self.hand or len(listed) > self.size:
+            if not self.batch or len(listed) > self.size:
                 wanted = min(len(listed) // 2, 120 + len(listed) // 128)
                 count = min(512, wanted // 8 * 8 + 8)
-                self.deal(len(listed) + stride * (3 + count // 7), count)
-            card = self.hand.pop(0)
-            if card and card[0] < len(listed):
-                item, listed[card[0]] = listed[card[0]], listed[-1]
+                self.refill(len(listed) + stride * (3 + count // 7), count)
+            pick = self.batch.pop(0)
+            if pick and pick[0] < len(listed):
+                item, listed[pick[0]] = listed[pick[0]], listed[-1]
                 listed.pop()
-                return item, card[1]
+                return item, pick[1]

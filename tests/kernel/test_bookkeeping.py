@@ -7,16 +7,22 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rwsat_cli._kernel import RULES, Ensemble, Walker, simd_choices
+from rwsat_cli._kernel import Ensemble, Walker, simd_choices
 from tests.kernel import specification, specified_layouts
 from tests.kernel.driving import (
+    ALL_RULES,
+    ASSIGNMENT,
     TRACKING_LAYOUTS,
     assert_same_results,
     clauses_of,
     formula_of,
+    histogram,
     layouts_for,
+    rule_settings,
     run_all,
+    samples,
 )
+from tests.kernel.specified_rules import SPECIFIED
 from tests.kernel.specified_streams import Stream, fold
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=60)
@@ -32,9 +38,9 @@ def points(draw):
     return model, k, draw(st.integers(k, 140)), m
 
 
-def assert_matches_specification(point, layout, cutoff, restart, run):
+def assert_matches_specification(point, layout, cutoff, restart, run, **rule):
     energies, values = specification.walk(
-        *point, 5, 1, run, cutoff=cutoff, restart=restart, layout=layout
+        point, 5, 1, run, cutoff=cutoff, restart=restart, layout=layout, **rule
     )
     energies += [0] * (cutoff + 1 - len(energies))
     common = {
@@ -44,19 +50,22 @@ def assert_matches_specification(point, layout, cutoff, restart, run):
         "cutoff": cutoff,
         "restart": restart,
         "layout": layout,
+        **rule,
     }
     row = 6 + run
-    sampled = run_all(Ensemble(*point), **common, sample_at=range(cutoff + 1), keep_assignment=True)
+    sampled = run_all(
+        Ensemble(*point), **common, observers=samples(*range(cutoff + 1)) | ASSIGNMENT
+    )
     assert sampled["sample_unsat"][row].tolist() == energies
     assert sampled["assignment"][row].tolist() == values
-    unobserved = run_all(Ensemble(*point), **common, keep_assignment=True)
+    unobserved = run_all(Ensemble(*point), **common, observers=ASSIGNMENT)
     assert_same_results(unobserved, {name: sampled[name] for name in unobserved})
     if layout not in TRACKING_LAYOUTS:
         return
     start = cutoff // 3
     window = np.array(energies[start + 1 :])
     first_half, second_half = np.split(window, [len(window) // 2])
-    tracked = run_all(Ensemble(*point), **common, window_start=start)
+    tracked = run_all(Ensemble(*point), **common, observers=histogram(start))
     assert tracked["flips"][row] == sampled["flips"][row]
     assert tracked["histogram"][row] == dict(
         zip(*np.unique(window, return_counts=True), strict=True)
@@ -79,6 +88,13 @@ def test_every_flip_matches_the_specification(point, cutoff, restart, run):
 @pytest.mark.parametrize("point", [("sat", 3, 60, 266), ("sat", 3, 40, 320), ("sat", 5, 20, 400)])
 def test_a_long_run_matches_the_specification(point, layout):
     assert_matches_specification(point, layout, 600, 0, 3)
+
+
+@pytest.mark.parametrize("rule", ALL_RULES)
+@pytest.mark.parametrize("point", [("sat", 3, 16, 90), ("sat", 4, 9, 110), ("xor", 3, 20, 30)])
+def test_every_step_of_a_rule_matches_its_specification(point, rule):
+    assert rule in SPECIFIED, "write it in specified_rules.py"
+    assert_matches_specification(point, "general", 300, 110, 2, **rule_settings(rule, point[1]))
 
 
 @pytest.mark.parametrize("run", range(3))
@@ -106,8 +122,8 @@ def test_every_form_of_entry_matches_the_specification(k, n):
 
 
 @pytest.mark.parametrize(("layout", "model"), [("probes", "xor"), ("watches", "sat")])
-def test_biased_cards_are_passed_over(layout, model):
-    """With ranges this large, one card in some 10^4 to 10^5 is biased."""
+def test_biased_picks_are_passed_over(layout, model):
+    """With ranges this large, one pick in some 10^4 to 10^5 is biased."""
     point, cutoff = (model, 3, 70_000, 300_000), 60_000
     stream = Stream(fold(specification.ensemble_key(*point), 0), 0, 0)
     clauses = clauses_of(Ensemble(*point).formula(0, 0))
@@ -116,19 +132,19 @@ def test_biased_cards_are_passed_over(layout, model):
         specified_layouts.Run(clauses, model == "xor", values, stream)
     )
     assert sum(1 for _ in islice(flips, cutoff)) == cutoff
-    results = run_all(Ensemble(*point), cutoff=cutoff, keep_assignment=True, layout=layout)
+    results = run_all(Ensemble(*point), cutoff=cutoff, observers=ASSIGNMENT, layout=layout)
     assert results["assignment"][0].tolist() == values
 
 
 @SEEDED
-@given(st.data(), st.sampled_from(RULES))
+@given(st.data(), st.sampled_from(list(ALL_RULES)))
 def test_any_formula_recounts_under_any_rule(data, rule):
     literals = st.integers(1, 12).flatmap(lambda v: st.sampled_from([v, -v]))
     clauses = data.draw(st.lists(st.lists(literals, min_size=1, max_size=11), max_size=40))
     is_xor = [len(set(map(abs, c))) == len(c) and data.draw(st.booleans()) for c in clauses]
     results = run_all(
-        formula_of(clauses, is_xor, n=13), runs=4, cutoff=300, rule=rule, rule_param=0.5,
-        sample_at=[300], types=True, keep_assignment=True,
+        formula_of(clauses, is_xor, n=13), runs=4, cutoff=300, **rule_settings(rule),
+        observers=samples(300, types=True) | ASSIGNMENT,
     )  # fmt: skip
     for run, values in enumerate(results["assignment"]):
         pairs = zip(map(set, clauses), is_xor, strict=True)
@@ -142,19 +158,20 @@ def test_any_formula_recounts_under_any_rule(data, rule):
 
 CASES = {
     "planes, 1 block": (("sat", 3, 50, 190), {}),
-    "planes, 5 blocks": (("sat", 3, 300, 1050), {"window_start": 100}),
+    "planes, 5 blocks": (("sat", 3, 300, 1050), {"observers": histogram(100)}),
     "planes, deep": (("sat", 5, 60, 900), {"restart": 180}),
-    "planes, XOR": (("xor", 3, 500, 300), {"sample_at": [0, 50, 999], "types": True}),
+    "planes, XOR": (("xor", 3, 500, 300), {"observers": samples(0, 50, 999, types=True)}),
     "watches": (("sat", 3, 1500, 3000), {}),
     "watches, long rows": (("sat", 7, 200, 9000), {"restart": 700}),
-    "watches, wide": (("sat", 3, 35_000, 140_000), {"sample_at": [10, 500], "types": True}),
-    "probes": (("xor", 3, 4000, 1200), {"sample_at": [10, 500]}),
-    "counts, long rows": (("sat", 7, 100, 5000), {"window_start": 0}),
-    "counts, wide": (("sat", 3, 50_000, 200_000), {"window_start": 500}),
-    "counts, XOR": (("xor", 3, 4000, 2400), {"window_start": 10}),
-    "general, walksat": (("sat", 3, 200, 800), {"rule": "walksat", "rule_param": 0.5}),
-    "general, probsat": (("sat", 4, 100, 950), {"rule": "probsat", "rule_param": 2.85}),
-    "general, fms": (("xor", 3, 100, 80), {"rule": "fms", "rule_param": 0.37}),
+    "watches, wide": (("sat", 3, 35_000, 140_000), {"observers": samples(10, 500, types=True)}),
+    "probes": (("xor", 3, 4000, 1200), {"observers": samples(10, 500)}),
+    "counts, long rows": (("sat", 7, 100, 5000), {"observers": histogram(0)}),
+    "counts, wide": (("sat", 3, 50_000, 200_000), {"observers": histogram(500)}),
+    "counts, XOR": (("xor", 3, 4000, 2400), {"observers": histogram(10)}),
+    **{
+        f"general, {rule}": (("sat", 3, 200, 800), rule_settings(rule) | {"layout": "general"})
+        for rule in ALL_RULES
+    },
     "planes, splitting": (("sat", 3, 60, 210), {"population": 20, "cutoff": 400}),
 }
 
@@ -177,7 +194,7 @@ def test_runs_are_the_same_on_every_variant_and_in_any_lane(name, monkeypatch):
 
 @pytest.mark.parametrize(("model", "k"), [("xor", 3), ("sat", 3), ("sat", 5), ("sat", 9)])
 def test_a_lone_run_in_planes_is_the_same_with_any_number_of_blocks(model, k):
-    common = {"runs": 4, "cutoff": 300, "layout": "planes", "keep_assignment": True}
+    common = {"runs": 4, "cutoff": 300, "layout": "planes", "observers": ASSIGNMENT}
     for m in range(256, 4097, 256):
         ensemble = Ensemble(model, k, 12, m)
         assert_same_results(run_all(ensemble, **common, lanes=1), run_all(ensemble, **common))
@@ -185,7 +202,7 @@ def test_a_lone_run_in_planes_is_the_same_with_any_number_of_blocks(model, k):
 
 def test_draws_that_must_be_repeated_are_the_same_in_vectors():
     """With 10^3 clauses unsatisfied, one draw in 10^7 is biased: with this seed, in two runs."""
-    point = {"seed": 11, "runs": 8, "cutoff": 10**6, "keep_assignment": True, "layout": "planes"}
+    point = {"seed": 11, "runs": 8, "cutoff": 10**6, "observers": ASSIGNMENT, "layout": "planes"}
     ensemble = Ensemble("sat", 1, 30, 2048)
     assert_same_results(run_all(ensemble, **point), run_all(ensemble, **point, lanes=1))
 

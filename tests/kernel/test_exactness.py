@@ -4,21 +4,24 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rwsat_cli._kernel import Ensemble
-from tests.kernel.driving import assert_mean_near, clauses_of, formula_of, layouts_for, run_all
+from rwsat_cli._kernel import RULES, Ensemble
+from tests.kernel.driving import (
+    ASSIGNMENT,
+    assert_mean_near,
+    clauses_of,
+    formula_of,
+    layouts_for,
+    rule_settings,
+    run_all,
+    samples,
+)
 from tests.kernel.master_equation import Chain
+from tests.kernel.specified_rules import SPECIFIED
 
 N = 7
 SIZES = {("sat", 2): 11, ("sat", 3): 30, ("sat", 4): 60, ("xor", 3): 6}
 PLAIN_WALKS = [(model, k, layout) for model, k in SIZES for layout in layouts_for(model)]
-RULES = [
-    ("walksat", 0.3),
-    ("fms", 0.37),
-    ("probsat", 2.06),
-    ("probsat", 5000.0),
-    ("low-degree", 0.3),
-    ("low-conflict", 0.3),
-]
+MEMORYLESS = [rule for rule in RULES if rule not in SPECIFIED or not SPECIFIED[rule].has_memory]
 EFFORTS = [200_000, pytest.param(10_000_000, marks=pytest.mark.verify)]
 
 
@@ -45,7 +48,7 @@ def mixed_clauses():
 
 def p_value_of_law(law, formula, runs, **settings):
     """Chi-square of where the runs end among all 2^n assignments."""
-    assignments = run_all(formula, runs=runs, keep_assignment=True, **settings)["assignment"]
+    assignments = run_all(formula, runs=runs, observers=ASSIGNMENT, **settings)["assignment"]
     seen = np.bincount(assignments @ (1 << np.arange(N)), minlength=2**N)
     assert not seen[law < 1e-14].any()
     is_common = law * runs >= 10
@@ -86,9 +89,12 @@ def test_many_copies_of_a_clause_leave_the_walk_exact(model, layout, runs):
     ],
     ids=str,
 )
-def test_full_hands_relax_as_the_general_layout_does(point, layout, runs):
-    """The small formulas above never fill a hand."""
-    formula, settings = Ensemble(*point).formula(0, 0), {"cutoff": 2000, "sample_at": [200, 2000]}
+def test_full_batches_relax_as_the_general_layout_does(point, layout, runs):
+    """The small formulas above never fill a batch of picks."""
+    formula, settings = (
+        Ensemble(*point).formula(0, 0),
+        {"cutoff": 2000, "observers": samples(200, 2000)},
+    )
     ours, general = (
         run_all(formula, runs=runs, seed=seed, layout=name, **settings)["sample_unsat"]
         for seed, name in enumerate([layout, "general"])
@@ -105,15 +111,16 @@ def test_restarts_cost_no_flip(model, k, layout):
 
 
 @pytest.mark.parametrize("runs", EFFORTS)
-@pytest.mark.parametrize(("rule", "param"), [("walk", 0.0), *RULES])
+@pytest.mark.parametrize(
+    "settings", [*map(rule_settings, MEMORYLESS), {"rule": "probsat", "params": [5000.0]}], ids=str
+)
 @pytest.mark.parametrize("kind", [("sat", 3), ("sat", 4), ("xor", 3), "mixed"], ids=str)
-def test_rule_follows_the_master_equation(kind, rule, param, runs):
+def test_rule_follows_the_master_equation(kind, settings, runs):
     clauses, is_xor = (
         mixed_clauses() if kind == "mixed" else (satisfiable_clauses(*kind), kind[0] == "xor")
     )
-    law = Chain(clauses, is_xor, rule, param).law_after(6)
-    settings = {"cutoff": 6, "rule": rule, "rule_param": param}
-    assert p_value_of_law(law, formula_of(clauses, is_xor), runs // 2, **settings) > 1e-4
+    law = Chain(clauses, is_xor, **settings).law_after(6)
+    assert p_value_of_law(law, formula_of(clauses, is_xor), runs // 2, cutoff=6, **settings) > 1e-4
 
 
 def test_all_clause_process_follows_its_master_equation():
@@ -124,12 +131,12 @@ def test_all_clause_process_follows_its_master_equation():
 
 def test_a_slightly_uneven_choice_would_be_caught():
     clauses = satisfiable_clauses("sat", 3)
-    law = Chain(clauses, rule="low-degree", param=0.97).law_after(9)
+    law = Chain(clauses, rule="low-degree", params=[0.97]).law_after(9)
     assert p_value_of_law(law, formula_of(clauses), EFFORTS[0], cutoff=9) < 1e-6
 
 
 def test_a_tautology_changes_no_rule():
     clauses = satisfiable_clauses("sat", 3)
-    law = Chain(clauses, rule="walksat", param=0.3).law_after(6)
+    law = Chain(clauses, rule="walksat", params=[0.3]).law_after(6)
     formula = formula_of([[1, -1, 2], *clauses, [-3, 4, 3]])
-    assert p_value_of_law(law, formula, 100_000, cutoff=6, rule="walksat", rule_param=0.3) > 1e-4
+    assert p_value_of_law(law, formula, 100_000, cutoff=6, rule="walksat", params=[0.3]) > 1e-4

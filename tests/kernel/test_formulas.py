@@ -9,9 +9,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from rwsat_cli._kernel import DimacsError, Ensemble, Formula, scan_dimacs
+from rwsat_cli._kernel import (
+    ENSEMBLES,
+    TRIAL_ENSEMBLES,
+    DimacsError,
+    Ensemble,
+    Formula,
+    scan_dimacs,
+)
 from tests.kernel import specification, specified_layouts
-from tests.kernel.driving import clauses_of, formula_of
+from tests.kernel.driving import ASSIGNMENT, clauses_of, formula_of, run_all
+from tests.kernel.known_runs import FORMULAS
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=300)
 ANY_CLAUSES = st.lists(
@@ -30,6 +38,47 @@ def test_formulas_match_the_specification(point):
 def test_formulas_are_the_same_in_every_release():
     assert clauses_of(Ensemble("sat", 3, 100, 2).formula(0, 0)) == [[-71, -70, -20], [-94, 87, -79]]
     assert clauses_of(Ensemble("xor", 2, 9, 3).formula(5, 4)) == [[-9, 8], [-5, -7], [-6, 8]]
+
+
+def test_every_ensemble_has_known_formulas():
+    assert {model for model, *_ in FORMULAS.values()} == set(ENSEMBLES)
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_a_pickled_ensemble_gives_the_same_formulas(name):
+    ensemble = Ensemble(*FORMULAS[name])
+    copy = pickle.loads(pickle.dumps(ensemble))
+    assert clauses_of(copy.formula(1, 2)) == clauses_of(ensemble.formula(1, 2))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("nae", 3, 9, 9), "'nae' is not one of sat, xor"),
+        (("sat", 3, 9, 9, [0.5]), "takes the parameters"),
+        (("sat", 4, 3, 9), "k must be"),
+    ],
+)
+def test_a_bad_ensemble_is_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        Ensemble(*arguments)
+
+
+@pytest.mark.skipif(not TRIAL_ENSEMBLES, reason="only the checked build has the trials")
+def test_an_ensemble_has_parameters_and_refusals_of_its_own():
+    assert TRIAL_ENSEMBLES["trial-skewed"] == ("negated",)
+    ensembles = [Ensemble("trial-skewed", 3, 50, 200, [negated]) for negated in (0, 1, -0.0)]
+    positive, negative, same = (
+        pickle.loads(pickle.dumps(ensemble)).formula(0, 0).clauses()[1] for ensemble in ensembles
+    )
+    assert negative.max() < 0 < positive.min()
+    assert (positive == same).all()
+    assert (positive != -negative).any(), "the parameters are part of the key"
+    results = run_all(ensembles[0], cutoff=10**4, observers=ASSIGNMENT)
+    assert results["assignment"][0][positive - 1].reshape(-1, 3).any(axis=1).all()
+    for k, negated, message in [(1, 0.5, "at least 2"), (3, 1.5, "negated of trial-skewed")]:
+        with pytest.raises(ValueError, match=message):
+            Ensemble("trial-skewed", k, 50, 200, [negated])
 
 
 def test_clauses_are_uniform():

@@ -8,7 +8,7 @@ from rwsat_cli._kernel import Ensemble, scan_dimacs
 from tests.kernel.driving import assert_mean_near, run_all
 
 SATLIB = Path(__file__).parents[3] / "shared" / "satlib"
-WALKSAT = {"rule": "walksat", "rule_param": 0.5}
+WALKSAT = {"rule": "walksat", "params": [0.5]}
 EFFORTS = [1, pytest.param(40, marks=pytest.mark.verify)]
 
 

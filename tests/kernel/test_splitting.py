@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 from rwsat_cli._kernel import Ensemble
-from tests.kernel.driving import TRACKING_LAYOUTS, assert_mean_near, clauses_of, formula_of, run_all
+from tests.kernel import specification
+from tests.kernel.driving import (
+    ALL_RULES,
+    TRACKING_LAYOUTS,
+    assert_mean_near,
+    clauses_of,
+    formula_of,
+    rule_settings,
+    run_all,
+)
 from tests.kernel.master_equation import Chain
 
 CLAUSES = clauses_of(Ensemble("sat", 3, 9, 42).formula(1, 1))
@@ -16,12 +25,12 @@ CLAUSES = clauses_of(Ensemble("sat", 3, 9, 42).formula(1, 1))
     [
         *({"layout": name} for name in TRACKING_LAYOUTS),
         {"restart": 2},
-        {"rule": "fms", "rule_param": 0.4},
+        {"rule": "fms", "params": [0.4]},
     ],
     ids=str,
 )
 def test_the_mean_of_p_is_exact_for_any_population(settings, population):
-    chain = Chain(CLAUSES, rule=settings.get("rule", "walk"), param=settings.get("rule_param"))
+    chain = Chain(CLAUSES, rule=settings.get("rule", "walk"), params=settings.get("params", ()))
     exact = chain.law_after(7, settings.get("restart", 0))[chain.energy == 0].sum()
     assert 0.005 < exact < 0.2
     repeats = 100_000 // population
@@ -30,6 +39,17 @@ def test_the_mean_of_p_is_exact_for_any_population(settings, population):
     )
     assert_mean_near(np.exp(results["log_p"]), exact)
     np.testing.assert_array_equal(results["solved"], np.isfinite(results["log_p"]))
+
+
+@pytest.mark.parametrize("rule", ALL_RULES)
+def test_copies_match_the_specification_and_inherit_the_rule_s_state(rule):
+    point, settings = ("sat", 3, 20, 75), {"cutoff": 40, "population": 8, **rule_settings(rule)}
+    results = run_all(Ensemble(*point), runs=3, layout="general", **settings)
+    log_p, flips = zip(
+        *(specification.split(point, 0, 0, run, **settings) for run in range(3)), strict=True
+    )
+    assert results["flips"].tolist() == list(flips)
+    assert results["log_p"].tolist() == pytest.approx(log_p)
 
 
 def test_a_population_dies_out_on_an_unsatisfiable_formula():

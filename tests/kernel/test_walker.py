@@ -1,12 +1,32 @@
-"""The walker's interface: feeding, checkpoints, refusals."""
+"""The walker's interface: feeding, reviews, refusals."""
+
+import os
 
 import numpy as np
 import pytest
 
-from rwsat_cli._kernel import LAYOUTS, Ensemble, Walker
-from tests.kernel.driving import assert_same_results, clauses_of, formula_of, run_all
+from rwsat_cli._kernel import LAYOUTS, TRIAL_RULES, Ensemble, Walker
+from tests.kernel.driving import (
+    ALL_RULES,
+    ASSIGNMENT,
+    assert_same_results,
+    clauses_of,
+    finish,
+    formula_of,
+    histogram,
+    rule_settings,
+    run_all,
+    samples,
+)
+from tests.kernel.specified_rules import SPECIFIED
 
 HARD = Ensemble("sat", 3, 60, 400)
+
+
+@pytest.mark.skipif(not os.environ.get("RWSAT_CHECKED"), reason="for `make sanitize`")
+def test_the_checked_build_is_the_one_under_test():
+    assert any(SPECIFIED[rule].has_memory for rule in TRIAL_RULES)
+    assert not all(SPECIFIED[rule].is_focused for rule in TRIAL_RULES)
 
 
 def test_advance_returns_from_an_endless_run():
@@ -33,7 +53,7 @@ def test_feeding_one_at_a_time_gives_the_same_runs(layout):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_checkpoint_ends_only_the_runs_that_are_not_worth_continuing(layout):
+def test_a_review_ends_only_the_runs_that_are_not_worth_continuing(layout):
     asked = []
 
     def is_odd(instance):
@@ -41,16 +61,16 @@ def test_a_checkpoint_ends_only_the_runs_that_are_not_worth_continuing(layout):
         return instance % 2 == 1
 
     hard = Ensemble("xor", 3, 60, 400) if layout == "probes" else HARD
-    common = {"instances": 12, "cutoff": 900, "sample_at": [900], "layout": layout}
-    results = run_all(hard, **common, checkpoint=300, worth_continuing=is_odd)
+    common = {"instances": 12, "cutoff": 900, "observers": samples(900), "layout": layout}
+    results = run_all(hard, **common, review_at=300, worth_continuing=is_odd)
     assert results["flips"].tolist() == [300, 900] * 6
     assert sorted(asked) == list(range(12))
     unchecked = run_all(hard, **common)
     assert_same_results(*({name: r[name][1::2] for name in r} for r in (results, unchecked)))
 
 
-def test_an_error_at_the_checkpoint_is_raised_and_no_run_is_returned():
-    walker = Walker(HARD, seed=0, cutoff=900, checkpoint=3, worth_continuing=lambda _: 1 / 0)
+def test_an_error_at_the_review_is_raised_and_no_run_is_returned():
+    walker = Walker(HARD, seed=0, cutoff=900, review_at=3, worth_continuing=lambda _: 1 / 0)
     walker.feed([0], [0])
     with pytest.raises(ZeroDivisionError):  # noqa: PT012
         while walker.pending:
@@ -58,21 +78,62 @@ def test_an_error_at_the_checkpoint_is_raised_and_no_run_is_returned():
 
 
 def test_the_all_clause_process_counts_flips_apart_from_steps():
-    results = run_all(HARD, runs=50, cutoff=100, all_clauses=True, sample_at=[0, 100])
+    results = run_all(HARD, runs=50, cutoff=100, all_clauses=True, observers=samples(0, 100))
     assert results["sample_flips"][:, 0].max() == 0
     np.testing.assert_array_equal(results["sample_flips"][:, 1], results["flips"])
     assert results["flips"].mean() == pytest.approx(100 / 8, rel=0.25)
 
 
+@pytest.mark.parametrize("rule", ALL_RULES)
+def test_only_a_focused_rule_has_an_all_clause_process(rule):
+    settings = {"cutoff": 1000, "all_clauses": True, **rule_settings(rule)}
+    if SPECIFIED[rule].is_focused:
+        assert 0 < run_all(HARD, **settings)["flips"][0] < 500
+    else:
+        with pytest.raises(ValueError, match="picks no clause"):
+            run_all(HARD, **settings)
+
+
+def test_results_are_flat_and_typed():
+    observers = samples(0, 5, 9, types=True) | histogram(8) | ASSIGNMENT
+    walker = Walker(formula_of([[1], [-1], [2, 5]], n=9), seed=0, cutoff=9, observers=observers)
+    walker.feed([0], [0])
+    [results] = finish(walker)
+    assert {name: (array.dtype.name, *array.shape) for name, array in results.items()} == {
+        **dict.fromkeys(["instance", "run", "flips"], ("int64", 1)),
+        "solved": ("bool", 1),
+        **dict.fromkeys(["sample_unsat", "sample_flips"], ("int64", 3)),
+        "sample_types": ("int64", 9),
+        **dict.fromkeys(["unsat_mean", "unsat_std", "unsat_drift"], ("float64", 1)),
+        **dict.fromkeys(["hist_size", "hist_unsat", "hist_count"], ("int64", 1)),
+        "assignment": ("bool", 5),
+    }
+
+
+def test_advance_can_stop_at_a_chosen_step():
+    walker = Walker(HARD, seed=0, cutoff=10**6)
+    walker.feed([0, 1, 2], [0, 0, 0])
+    for steps, flips in [(0, 0), (1, 3), (700, 2103)]:
+        walker.advance(steps)
+        assert walker.flips == flips
+
+
+def test_a_walker_cannot_be_entered_in_the_middle_of_a_call():
+    walker = Walker(HARD, seed=0, cutoff=9, review_at=3, worth_continuing=lambda _: walker.save())
+    walker.feed([0], [0])
+    with pytest.raises(RuntimeError, match="middle"):
+        walker.advance(9)
+
+
 def test_a_formula_without_clauses_is_solved_at_once():
-    results = run_all(formula_of([], n=3), cutoff=10, keep_assignment=True)
+    results = run_all(formula_of([], n=3), cutoff=10, observers=ASSIGNMENT)
     assert (results["flips"].tolist(), results["solved"].tolist()) == ([0], [True])
-    assert results["assignment"].shape == (1, 3)
+    assert results["assignment"].shape == (1, 0)
 
 
 def test_a_very_long_clause_is_counted_right():
     formula = formula_of([list(range(1, 1001)), *([-v] for v in range(1, 1000))])
-    results = run_all(formula, cutoff=10**8, keep_assignment=True)
+    results = run_all(formula, cutoff=10**8, observers=ASSIGNMENT)
     assert np.flatnonzero(results["assignment"][0]).tolist() == [999]
 
 
@@ -109,17 +170,24 @@ def test_only_evenly_spread_formulas_are_watched():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"rule": "gsat"}, "rule must be one of walk"),
-        ({"rule": "fms", "rule_param": 2}, "eta"),
-        ({"rule": "probsat"}, "cb"),
-        ({"rule_param": float("nan")}, "finite"),
+        ({"rule": "gsat"}, "'gsat' is not one of walk"),
+        ({"rule": "fms", "params": [2]}, r"eta of fms .* \[0, 1\]"),
+        ({"rule": "fms", "params": [float("nan")]}, "finite"),
+        ({"rule": "probsat", "params": [0]}, r"cb of probsat .* \(0, inf"),
+        ({"rule": "probsat", "params": [float("inf")]}, "finite"),
+        ({"rule": "probsat"}, r"takes the parameters \(cb\)"),
+        ({"params": [0.5]}, r"takes the parameters \(\)"),
         ({"restart": -1}, "negative"),
-        ({"sample_at": [5, 2]}, "sample_at"),
-        ({"sample_at": [11]}, "sample_at"),
-        ({"window_start": 10}, "window"),
-        ({"population": 5, "window_start": 0}, "splitting"),
+        *(({"observers": samples(*times)}, "must rise") for times in [(5, 2), (11,), (-1, 3), ()]),
+        *(({"observers": histogram(start)}, "window") for start in (-1, 10)),
+        ({"observers": histogram([1, 2])}, "start of the observer histogram must be one value"),
+        ({"observers": {"samples": {"times": 3}}}, "must be a list"),
+        ({"observers": {"samples": {}}}, "needs 'times'"),
+        ({"observers": {"assignment": {"at": 1}}}, "no argument 'at'"),
+        ({"observers": {"film": {}}}, "'film' is not one of samples"),
+        ({"population": 5, "observers": histogram(0)}, "splitting"),
         ({"layout": "spiral"}, "not one of"),
-        ({"layout": "planes", "rule": "walksat"}, "cannot run"),
+        ({"layout": "planes", "rule": "walksat", "params": [0.5]}, "cannot run"),
         ({"lanes": 0}, "lanes"),
     ],
 )

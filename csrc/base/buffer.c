@@ -1,0 +1,38 @@
+#include "base/buffer.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#define HUGE_PAGE ((size_t)2 << 20)
+
+/* The walk reads at random, so sixteen lanes of this size already overflow the TLB. */
+#define WORTH_HUGE_PAGES ((size_t)256 << 10)
+
+static size_t alignment_for(size_t bytes) {
+    return bytes >= WORTH_HUGE_PAGES ? HUGE_PAGE : CACHE_LINE;
+}
+
+size_t buffer_footprint(size_t bytes) {
+#ifdef __SANITIZE_ADDRESS__
+    return MAX(bytes, 1); /* slack would hide an overrun */
+#else
+    return round_up(MAX(bytes, 1), alignment_for(bytes));
+#endif
+}
+
+bool buffer_reserve(Buffer *buffer, size_t bytes) {
+    if (buffer->data && bytes <= buffer->size) return true;
+    buffer_free(buffer);
+    size_t size = buffer_footprint(bytes);
+    if (posix_memalign(&buffer->data, alignment_for(bytes), size) != 0) return false;
+    buffer->size = size;
+#ifdef MADV_HUGEPAGE
+    if (bytes >= WORTH_HUGE_PAGES) madvise(buffer->data, size, MADV_HUGEPAGE);
+#endif
+    return true;
+}
+
+void buffer_free(Buffer *buffer) {
+    free(buffer->data);
+    *buffer = (Buffer){0};
+}

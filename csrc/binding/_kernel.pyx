@@ -1,0 +1,54 @@
+# cython: language_level=3, auto_pickle=False
+"""The C kernel. This layer only checks and converts; _kernel.pyi describes it."""
+
+import os
+from array import array
+from collections import deque
+
+cimport native as c
+from libc.math cimport INFINITY, isfinite
+from libc.stdint cimport UINT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy, memset
+
+STREAM_VERSION = c.STREAM_VERSION
+_SIMD_NAMES = tuple([c.simd_names[i].decode() for i in range(c.SIMD_COUNT)])
+
+
+def simd_choices():
+    return tuple([_SIMD_NAMES[i] for i in range(c.SIMD_COUNT) if c.variant_for(i) != NULL])
+
+
+def simd():
+    choices = simd_choices()
+    name = os.environ.get("RWSAT_SIMD") or choices[-1]
+    if name not in choices:
+        raise ValueError(f"RWSAT_SIMD is {name!r}, but this CPU runs only {', '.join(choices)}")
+    return name
+
+
+cdef require(condition, message):
+    if not condition:
+        raise ValueError(message)
+
+
+cdef refuse_if(const char *reason):
+    if reason:
+        raise ValueError(reason.decode())
+
+
+cdef require_memory(bint is_allocated):
+    if not is_allocated:
+        raise MemoryError("the kernel ran out of memory")
+
+
+cdef vector(values, dtype):
+    import numpy as np  # here and below, so that `rwsat --version` does without it
+
+    return np.ascontiguousarray(values, dtype)
+
+
+include "registries.pxi"
+include "formulas.pxi"
+include "observers.pxi"
+include "walker.pxi"

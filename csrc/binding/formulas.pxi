@@ -1,0 +1,148 @@
+# Formulas, ensembles and DIMACS text.
+
+cdef class Formula:
+    cdef c.Formula native
+    cdef readonly int64_t n
+
+    def __init__(self, int64_t n, offsets, literals, is_xor):
+        starts, numbers = vector(offsets, "int64"), vector(literals, None)
+        cdef const int64_t[::1] start_at = starts
+        cdef const uint8_t[::1] xor_at = vector(is_xor, "bool").view("uint8")
+        cdef size_t i, m = len(xor_at), size = len(numbers)
+        require(self.native.literals == NULL, "a formula cannot be changed")
+        require(0 <= n <= c.MAX_VARIABLES, "n must be from 0 to 2^30")
+        require(max(m, size) <= c.MAX_LITERALS, "a formula must have fewer than 2^31 literals")
+        require(
+            <size_t>len(starts) == m + 1 and starts[0] == 0 and starts[m] == size
+            and (starts[1:] >= starts[:m]).all(),
+            "offsets must rise from 0 to the number of literals, with one more than is_xor",
+        )
+        require(
+            size == 0 or (numbers.all() and -n <= numbers.min() and numbers.max() <= n),
+            f"literals must be from -{n} to {n}, and not 0",
+        )
+        cdef const int32_t[::1] number_at = vector(numbers, "int32")
+        require_memory(c.formula_allocate(&self.native, m, size))
+        for i in range(size):
+            self.native.literals[i] = c.literal_from_dimacs(number_at[i])
+        for i in range(m):
+            self.native.offsets[i + 1] = start_at[i + 1]
+            self.native.kinds[i] = xor_at[i] * c.CLAUSE_XOR
+        self.n, self.native.shape.m = n, m
+        require_memory(c.formula_finish(&self.native))
+
+    def __dealloc__(self):
+        c.formula_free(&self.native)
+
+    def __reduce__(self):
+        return Formula, (self.n, *self.clauses())
+
+    @property
+    def m(self):
+        return self.native.shape.m
+
+    @property
+    def k(self):
+        return self.native.shape.k or None
+
+    @property
+    def longest(self):
+        return self.native.shape.longest
+
+    @property
+    def model(self):
+        if not self.native.shape.has_xor:
+            return "sat"
+        return "mixed" if self.native.shape.has_or else "xor"
+
+    @property
+    def first_empty_clause(self):
+        clause = c.formula_first_empty(&self.native)
+        return None if clause < 0 else clause
+
+    def clauses(self):
+        import numpy as np
+
+        cdef uint32_t i, m = self.native.shape.m, size = self.native.shape.size
+        offsets = np.full(m + 1, size, "int64")
+        literals, is_xor = np.empty(size, "int32"), np.empty(m, "bool")
+        cdef int64_t[::1] offset_at = offsets
+        cdef int32_t[::1] literal_at = literals
+        cdef uint8_t[::1] xor_at = is_xor.view("uint8")
+        for i in range(m):
+            offset_at[i] = c.clause_offset(&self.native, i)
+            xor_at[i] = c.clause_kind(&self.native, i) == c.CLAUSE_XOR
+        for i in range(size):
+            literal_at[i] = c.literal_to_dimacs(self.native.literals[i])
+        return offsets, literals, is_xor
+
+    def dimacs_lines(self, start, stop):
+        cdef uint32_t first, end
+        first, end, _ = slice(start, stop).indices(self.m)
+        if first >= end:
+            return b""
+        room = bytearray(c.dimacs_room(&self.native, first, end))
+        cdef char *text = room
+        return text[:c.dimacs_write(&self.native, first, end, text)]
+
+
+cdef class Ensemble:
+    cdef c.Ensemble native
+    cdef bytes params  # what `native` points to
+
+    def __cinit__(self, model, k, n, m, params=()):
+        cdef const c.Model *named = c.models[place_in(_MODELS, model, "model")]
+        require(1 <= k <= min(n, c.MAX_RANDOM_K), "k must be from 1 to 32, and at most n")
+        require(n <= c.MAX_VARIABLES, "n must be at most 2^30")
+        require(0 <= k * m <= c.MAX_LITERALS, "a formula must have fewer than 2^31 literals")
+        self.params = pack_params(named.parameters, params, model)
+        self.native = c.ensemble_describe(named, doubles_in(self.params), k, n, m)
+        if named.refuse:
+            refuse_if(named.refuse(&self.native))
+
+    def __reduce__(self):
+        cdef c.Shape shape = self.native.shape
+        params = tuple(array("d", self.params))
+        return Ensemble, (self.native.model.name.decode(), shape.k, shape.n, shape.m, params)
+
+    def formula(self, uint64_t seed, uint64_t instance):
+        cdef Formula formula = Formula.__new__(Formula)
+        cdef c.Formula *drawn = &formula.native
+        require_memory(c.buffer_reserve(&drawn.memory, self.native.shape.size * sizeof(uint32_t)))
+        drawn.literals = <uint32_t *>drawn.memory.data
+        with nogil:
+            has_memory = c.ensemble_draw(&self.native, seed, instance, drawn)
+        require_memory(has_memory)
+        formula.n = self.native.shape.n
+        return formula
+
+
+class DimacsError(ValueError):
+    def __init__(self, line, cause, text):
+        super().__init__(line, cause, text)
+        self.line, self.cause, self.text = line, cause, text
+
+
+_DIMACS_CAUSES = {
+    c.DIMACS_BAD_TOKEN: "token",
+    c.DIMACS_BAD_HEADER: "header",
+    c.DIMACS_SECOND_HEADER: "second-header",
+    c.DIMACS_HUGE_VARIABLE: "variable",
+    c.DIMACS_TOO_MANY_LITERALS: "literals",
+}
+
+
+def scan_dimacs(bytes text not None):
+    cdef Formula formula = Formula.__new__(Formula)
+    cdef c.DimacsReport report
+    cdef const char *start = text
+    cdef size_t size = len(text)
+    with nogil:
+        status = c.dimacs_scan(start, size, &formula.native, &report)
+    require_memory(status != c.DIMACS_NO_MEMORY)
+    if status != c.DIMACS_OK:
+        culprit = text[report.fault_at:report.fault_at + report.fault_size][:80]
+        raise DimacsError(c.dimacs_line_at(start, report.fault_at), _DIMACS_CAUSES[status], culprit)
+    formula.n = max(report.header_n, report.highest_variable)
+    header = (report.header_n, report.header_m) if report.has_header else None
+    return formula, header, c.dimacs_line_at(start, report.highest_at)

@@ -1,0 +1,182 @@
+# The C that _kernel.pyx calls. The headers say what each does.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+
+cdef extern from "formula/formula.h" nogil:
+    const uint32_t MAX_VARIABLES, MAX_LITERALS
+
+    enum:
+        CLAUSE_XOR
+
+    ctypedef struct Shape:
+        uint32_t n, m, k, longest, longest_or, size
+        bint has_or, has_xor
+
+    ctypedef struct Buffer:
+        void *data
+
+    ctypedef struct Formula:
+        Shape shape
+        uint32_t *literals
+        uint32_t *offsets
+        uint8_t *kinds
+        Buffer memory
+
+    bint buffer_reserve(Buffer *, size_t)
+    uint32_t literal_from_dimacs(int64_t)
+    int32_t literal_to_dimacs(uint32_t)
+    uint32_t clause_offset(const Formula *, uint32_t)
+    int clause_kind(const Formula *, uint32_t)
+    bint formula_allocate(Formula *, size_t, size_t)
+    bint formula_finish(Formula *)
+    int64_t formula_first_empty(const Formula *)
+    void formula_free(Formula *)
+
+cdef extern from "formula/ensemble.h" nogil:
+    const uint32_t MAX_RANDOM_K
+
+    ctypedef struct Parameter:
+        const char *name
+        double lowest, highest
+        bint excludes_lowest
+
+    ctypedef struct Ensemble
+
+    ctypedef struct Model:
+        const char *name
+        const Parameter *parameters
+        const char *(*refuse)(const Ensemble *) noexcept nogil
+
+    ctypedef struct Ensemble:
+        const Model *model
+        Shape shape
+
+    const Model *const models[]
+    size_t count_parameters(const Parameter *)
+    Ensemble ensemble_describe(const Model *, const double *, uint32_t, uint32_t, uint32_t)
+    bint ensemble_draw(const Ensemble *, uint64_t, uint64_t, Formula *)
+
+cdef extern from "formula/dimacs.h" nogil:
+    ctypedef enum DimacsStatus:
+        DIMACS_OK, DIMACS_BAD_TOKEN, DIMACS_BAD_HEADER, DIMACS_SECOND_HEADER
+        DIMACS_HUGE_VARIABLE, DIMACS_TOO_MANY_LITERALS, DIMACS_NO_MEMORY
+
+    ctypedef struct DimacsReport:
+        bint has_header
+        int64_t header_n, header_m
+        uint32_t highest_variable
+        size_t highest_at, fault_at, fault_size
+
+    DimacsStatus dimacs_scan(const char *, size_t, Formula *, DimacsReport *)
+    size_t dimacs_line_at(const char *, size_t)
+    size_t dimacs_room(const Formula *, uint32_t, uint32_t)
+    size_t dimacs_write(const Formula *, uint32_t, uint32_t, char *)
+
+cdef extern from "simd/variant.h" nogil:
+    enum:
+        MAX_LANES, SIMD_COUNT
+
+    ctypedef int Simd
+
+    ctypedef struct Rule:
+        const char *name
+        const Parameter *parameters
+        bint is_unfocused
+
+    ctypedef struct Layout:
+        const char *name
+
+    ctypedef struct Variant:
+        const Layout *const *layouts
+        const Rule *const *rules
+
+    ctypedef struct Setup:
+        const Layout *layout
+        uint64_t seed, cutoff, restart
+        bint all_clauses
+
+    const char *const simd_names[]
+    const Variant *variant_for(Simd)
+
+cdef extern from "engine/recording.h" nogil:
+    enum:
+        OBSERVER_COUNT, TYPE_INT, TYPE_REAL, TYPE_BOOL
+
+    ctypedef struct Array:
+        uint8_t *bytes
+        size_t size
+
+    ctypedef struct Field:
+        const char *name
+        int type
+        bint is_list, is_optional
+
+    ctypedef struct Argument:
+        const void *items
+        size_t count
+
+    ctypedef struct Needs:
+        uint64_t omitted_outputs
+
+    ctypedef struct Observer:
+        const char *name
+        const Field *arguments
+        const Field *outputs
+        const char *(*plan)(const Setup *, const Argument *, Needs *) noexcept nogil
+
+    ctypedef struct ActiveObserver:
+        const Observer *observer
+        Needs needs
+        Array *outputs
+
+    ctypedef struct Recording:
+        uint32_t count
+        ActiveObserver *active
+
+    const Observer *const observers[]
+    void array_free(Array *)
+    size_t count_fields(const Field *)
+    bint recording_add(Recording *, Setup *, const Observer *, const Argument *, Needs)
+
+cdef extern from "engine/saved_run.h" nogil:
+    enum:
+        STREAM_VERSION, RESULT_LOG_P
+
+    ctypedef struct Lanes:
+        uint32_t count
+        uint64_t flips
+
+    ctypedef struct Splitting:
+        uint32_t population
+
+    ctypedef struct QueuedRun:
+        int64_t instance, number
+        const void *saved
+
+    ctypedef struct SavedHeader:
+        int64_t instance, number
+
+    ctypedef struct Walker:
+        Setup setup
+        Splitting splitting
+        uint64_t review_at
+        int (*worth_continuing)(void *, int64_t) noexcept nogil
+        void *context
+        Recording recording
+        Lanes lanes
+        size_t queued_saved
+        Array *results
+
+    const Field result_fields[]
+    void walker_set_source(Walker *, const Formula *, const Ensemble *)
+    bint walker_set_rule(Walker *, const Rule *, const double *)
+    bint walker_arrange(Walker *, const Variant *, const Layout *, uint32_t)
+    size_t walker_bytes(const Walker *, size_t, size_t)
+    bint walker_enqueue(Walker *, QueuedRun)
+    bint walker_advance(Walker *, double, uint64_t)
+    size_t walker_under_way(const Walker *)
+    size_t walker_pending(const Walker *)
+    void walker_free(Walker *)
+    bint saved_run_write(Walker *, uint32_t, Array *)
+    const char *saved_run_refusal(Walker *, const void *, size_t)
+    SavedHeader saved_run_header(const void *)

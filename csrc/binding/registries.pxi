@@ -1,0 +1,69 @@
+# What the C registries hold, by name and in their order, and the checking of parameters.
+
+cdef parameter_names(const c.Parameter *parameters):
+    return tuple([parameters[i].name.decode() for i in range(c.count_parameters(parameters))])
+
+
+cdef field_names(const c.Field *fields):
+    return tuple([fields[i].name.decode() for i in range(c.count_fields(fields))])
+
+
+cdef read_registries():
+    cdef const c.Variant *variant = c.variant_for(0)
+    cdef const c.Layout *const *layout = variant.layouts
+    cdef const c.Rule *const *rule = variant.rules
+    cdef const c.Model *const *model = c.models
+    layouts, rules, models, observers = [], {}, {}, {}
+    while layout[0]:
+        layouts.append(layout[0].name.decode())
+        layout += 1
+    while rule[0]:
+        rules[rule[0].name.decode()] = parameter_names(rule[0].parameters)
+        rule += 1
+    while model[0]:
+        models[model[0].name.decode()] = parameter_names(model[0].parameters)
+        model += 1
+    for i in range(c.OBSERVER_COUNT):
+        observers[c.observers[i].name.decode()] = field_names(c.observers[i].arguments)
+    return tuple(layouts), rules, models, observers
+
+
+cdef part_of(registry, bint trials):
+    return {name: names for name, names in registry.items() if name.startswith("trial-") == trials}
+
+
+LAYOUTS, _RULES, _MODELS, _OBSERVERS = read_registries()
+RULES, TRIAL_RULES = part_of(_RULES, False), part_of(_RULES, True)
+ENSEMBLES, TRIAL_ENSEMBLES = part_of(_MODELS, False), part_of(_MODELS, True)
+OBSERVERS = dict(_OBSERVERS)
+
+
+cdef int place_in(registry, name, what) except -1:
+    names = list(registry)
+    if name not in names:
+        raise ValueError(f"the {what} {name!r} is not one of {', '.join(names)}")
+    return names.index(name)
+
+
+cdef bytes pack_params(const c.Parameter *parameters, params, owner):
+    """The values as doubles, once they are known to suit."""
+    names = parameter_names(parameters)
+    values = array("d", [value + 0.0 for value in params])  # -0.0 must not make another key
+    if len(values) != len(names):
+        raise ValueError(f"{owner} takes the parameters ({', '.join(names)}), not {tuple(params)}")
+    cdef c.Parameter bounds
+    cdef double value
+    for i, value in enumerate(values):
+        bounds = parameters[<size_t>i]
+        if not (isfinite(value) and bounds.lowest <= value <= bounds.highest) or (
+            bounds.excludes_lowest and value == bounds.lowest
+        ):
+            raise ValueError(
+                f"{names[i]} of {owner} must be finite and lie in "
+                f"{'(' if bounds.excludes_lowest else '['}{bounds.lowest:g}, {bounds.highest:g}]"
+            )
+    return values.tobytes()
+
+
+cdef const double *doubles_in(bytes packed) noexcept:
+    return <const double *><const char *>packed

@@ -1,0 +1,184 @@
+# The walker.
+
+cdef double SECONDS_PER_ADVANCE = 0.02
+
+
+cdef int ask_worth_continuing(void *context, int64_t instance) noexcept with gil:
+    cdef Walker walker = <Walker>context
+    try:
+        return walker.failure is None and bool(walker.worth_continuing(instance))
+    except BaseException as error:
+        walker.failure = error
+        return False
+
+
+cdef class Walker:
+    cdef c.Walker native
+    cdef list borrowed  # keeps alive what `native` points to
+    cdef object resumed  # likewise: instance, run and state of the saved runs in its queue
+    cdef object worth_continuing
+    cdef object failure  # once set, the runs in hand can no longer be trusted
+    cdef bint is_busy  # without the GIL, or in `worth_continuing`
+
+    def __cinit__(
+        self, source, *, uint64_t seed, int64_t cutoff, rule="walk", params=(), int64_t restart=0,
+        bint all_clauses=False, observers={}, int32_t population=0, int64_t review_at=0,
+        worth_continuing=None, lanes=None, layout=None,
+    ):
+        cdef const c.Variant *variant = c.variant_for(_SIMD_NAMES.index(simd()))
+        cdef c.Setup *setup = &self.native.setup
+        self.borrowed, self.resumed = [source], deque()
+        if isinstance(source, Ensemble):
+            c.walker_set_source(&self.native, NULL, &(<Ensemble>source).native)
+        else:
+            c.walker_set_source(&self.native, &(<Formula?>source).native, NULL)
+            require(source.first_empty_clause is None, "the formula has an empty clause")
+        require(min(cutoff, restart, population, review_at) >= 0, "a setting is negative")
+        require(not (population and observers), "splitting measures log_p alone")
+        setup.seed, setup.cutoff, setup.restart = seed, cutoff, restart
+        setup.all_clauses = all_clauses
+        self.native.splitting.population = population
+        if worth_continuing is not None:
+            self.worth_continuing = worth_continuing
+            self.native.review_at = review_at
+            self.native.worth_continuing = ask_worth_continuing
+            self.native.context = <void *>self
+        self.add_observers(observers)
+        self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params)
+        self.arrange(variant, layout or os.environ.get("RWSAT_LAYOUT"), lanes)
+
+    def __dealloc__(self):
+        c.walker_free(&self.native)
+
+    cdef add_observers(self, observers):
+        """In the registry's order, so that a saved run does not depend on the caller's."""
+        cdef const c.Observer *observer
+        cdef Arguments arguments
+        cdef c.Needs needs
+        for place in sorted([place_in(_OBSERVERS, name, "observer") for name in observers]):
+            observer = c.observers[<int>place]
+            arguments = pack_arguments(observer, observers[observer.name.decode()])
+            self.borrowed.append(arguments)
+            memset(&needs, 0, sizeof(needs))
+            refuse_if(observer.plan(&self.native.setup, arguments.native, &needs))
+            require_memory(c.recording_add(
+                &self.native.recording, &self.native.setup, observer, arguments.native, needs
+            ))
+
+    cdef set_rule(self, const c.Rule *rule, params):
+        name = rule.name.decode()
+        require(
+            not (rule.is_unfocused and self.native.setup.all_clauses),
+            f"{name} picks no clause, and so has no all-clause process",
+        )
+        packed = pack_params(rule.parameters, params, name)
+        self.borrowed.append(packed)
+        require_memory(c.walker_set_rule(&self.native, rule, doubles_in(packed)))
+
+    cdef arrange(self, const c.Variant *variant, name, lanes):
+        cdef const c.Layout *layout = NULL
+        if name:
+            layout = variant.layouts[place_in(LAYOUTS, name, "layout")]
+        require(lanes is None or lanes >= 1, "lanes must be at least 1")
+        require(
+            c.walker_arrange(&self.native, variant, layout, min(lanes or c.MAX_LANES, c.MAX_LANES)),
+            f"the layout {name!r} cannot run this formula with these settings",
+        )
+
+    cdef require_ready(self):
+        if self.is_busy:
+            raise RuntimeError("the walker is in the middle of another call")
+        if self.failure is not None:
+            raise self.failure
+
+    cdef fail_unless(self, bint has_memory):
+        if not has_memory:
+            self.failure = MemoryError("the kernel ran out of memory")
+        self.require_ready()
+
+    @property
+    def layout(self):
+        return self.native.setup.layout.name.decode()
+
+    @property
+    def lanes(self):
+        return self.native.lanes.count
+
+    @property
+    def pending(self):
+        return c.walker_pending(&self.native)
+
+    @property
+    def flips(self):
+        return self.native.lanes.flips
+
+    def memory(self, formulas, runs):
+        return c.walker_bytes(&self.native, min(formulas, c.MAX_LANES), min(runs, c.MAX_LANES))
+
+    def feed(self, instances, runs):
+        cdef const int64_t[::1] instance_at = vector(instances, "int64")
+        cdef const int64_t[::1] run_at = vector(runs, "int64")
+        cdef bint has_memory = True
+        cdef Py_ssize_t i
+        require(len(instance_at) == len(run_at), "instances and runs must have one length")
+        self.require_ready()
+        for i in range(len(run_at)):
+            has_memory = c.walker_enqueue(&self.native, c.QueuedRun(instance_at[i], run_at[i], NULL))
+        self.fail_unless(has_memory)
+
+    def advance(self, steps=None):
+        cdef uint64_t most = UINT64_MAX if steps is None else steps
+        cdef double seconds = SECONDS_PER_ADVANCE if steps is None else INFINITY
+        self.require_ready()
+        self.is_busy = True
+        with nogil:
+            has_memory = c.walker_advance(&self.native, seconds, most)
+        self.is_busy = False
+        self.fail_unless(has_memory)
+        while <size_t>len(self.resumed) > self.native.queued_saved:
+            self.resumed.popleft()
+        return self.take_results()
+
+    cdef take_results(self):
+        cdef c.ActiveObserver *active
+        results = {}
+        omitted = 0 if self.native.splitting.population else 1 << c.RESULT_LOG_P
+        take_outputs(results, c.result_fields, self.native.results, omitted)
+        for i in range(self.native.recording.count):
+            active = &self.native.recording.active[i]
+            omitted = active.needs.omitted_outputs
+            take_outputs(results, active.observer.outputs, active.outputs, omitted)
+        return results
+
+    def save(self):
+        self.require_ready()
+        return [self.save_one(i) for i in range(c.walker_under_way(&self.native))] + [*self.resumed]
+
+    cdef save_one(self, uint32_t i):
+        cdef c.Array saved
+        self.is_busy = True
+        with nogil:
+            has_memory = c.saved_run_write(&self.native, i, &saved)
+        self.is_busy = False
+        try:
+            require_memory(has_memory)
+            header = c.saved_run_header(saved.bytes)
+            return header.instance, header.number, saved.bytes[:saved.size]
+        finally:
+            c.array_free(&saved)
+
+    def resume(self, bytes state not None):
+        cdef const char *saved = state
+        cdef const char *refusal
+        cdef size_t size = len(state)
+        self.require_ready()
+        self.is_busy = True
+        with nogil:
+            refusal = c.saved_run_refusal(&self.native, saved, size)
+        self.is_busy = False
+        refuse_if(refusal)
+        header = c.saved_run_header(saved)
+        self.resumed.append((header.instance, header.number, state))
+        self.fail_unless(
+            c.walker_enqueue(&self.native, c.QueuedRun(header.instance, header.number, saved))
+        )

@@ -1,0 +1,53 @@
+#include "engine/formula_cache.h"
+
+#include "layouts/layout.h"
+
+static size_t index_bytes(const Setup *setup) {
+    if (!setup->layout->build) return 0;
+    return round_up(setup->layout->index_bytes(&setup->shape), CACHE_LINE);
+}
+
+/* The index, and then the literals if they are drawn. */
+size_t cached_formula_bytes(const Setup *setup) {
+    size_t literals = setup->ensemble ? setup->shape.size : 0;
+    return index_bytes(setup) + round_up(literals * sizeof(Literal), CACHE_LINE);
+}
+
+static bool build(FormulaCache *cache, const Setup *setup, CachedFormula *entry) {
+    size_t bytes = cached_formula_bytes(setup);
+    if (!buffer_reserve(&cache->memory, cache->capacity * bytes)) return false;
+    char *memory = (char *)cache->memory.data + (size_t)(entry - cache->entries) * bytes;
+    entry->indexed.index = memory;
+    entry->indexed.formula = setup->ensemble ? &entry->drawn : setup->formula;
+    if (setup->ensemble) {
+        entry->drawn.literals = (Literal *)(memory + index_bytes(setup));
+        if (!ensemble_draw(setup->ensemble, setup->seed, (uint64_t)entry->instance, &entry->drawn))
+            return false;
+    }
+    return !setup->layout->build || setup->layout->build(setup, &entry->indexed);
+}
+
+/* The first vacant entry is taken, so that no more hold memory than were ever in use at once. */
+static CachedFormula *find(FormulaCache *cache, const Setup *setup, int64_t instance) {
+    CachedFormula *vacant = NULL;
+    for (CachedFormula *entry = cache->entries; entry < cache->entries + cache->capacity; entry++) {
+        if (entry->is_built && entry->instance == instance) return entry;
+        if (!vacant && entry->users == 0) vacant = entry;
+    }
+    assert(vacant); /* as a lane is free */
+    vacant->instance = instance;
+    vacant->is_built = build(cache, setup, vacant);
+    return vacant->is_built ? vacant : NULL;
+}
+
+const IndexedFormula *cache_acquire(FormulaCache *cache, const Setup *setup, int64_t instance) {
+    CachedFormula *entry = find(cache, setup, setup->ensemble ? instance : 0);
+    if (!entry) return NULL;
+    entry->users++;
+    return &entry->indexed;
+}
+
+void cache_free(FormulaCache *cache) {
+    buffer_free(&cache->memory);
+    for (int i = 0; i < MAX_LANES; i++) buffer_free(&cache->entries[i].indexed.scratch);
+}

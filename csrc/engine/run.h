@@ -1,0 +1,97 @@
+/* A run: the state that the engine advances, observes, saves and restores. Times are in steps. */
+#ifndef RWSAT_RUN_H
+#define RWSAT_RUN_H
+
+#include "base/archive.h"
+#include "formula/ensemble.h"
+#include "formula/occurrences.h"
+
+#define MAX_LANES 16
+#define MAX_STEPS 256 /* in one call of a layout's `walk` */
+#define NEVER UINT64_MAX
+
+typedef struct Layout Layout;
+typedef struct Rule Rule;
+
+/* What all runs of a walker have in common. It is fixed before the first one starts. */
+typedef struct {
+    const Formula *formula;   /* the one for all runs, as with a file, */
+    const Ensemble *ensemble; /* or else where each instance comes from */
+    Shape shape;
+    uint64_t key; /* of either */
+    uint64_t seed, cutoff, restart;
+    const Rule *rule;
+    const double *params;
+    void *rule_table;
+    size_t rule_state_bytes;
+    bool all_clauses;
+    bool keeps_values;
+    bool tracks_energy; /* at every step; without it, floors are 0 */
+    const Layout *layout;
+} Setup;
+
+/* A formula with the index that the layout made of it. */
+typedef struct {
+    const Formula *formula;
+    void *index;
+    Occurrences occurrences; /* within `index`, for the layouts that use them */
+    Buffer scratch;          /* holds nothing between calls */
+} IndexedFormula;
+
+typedef struct {
+    Stream stream;
+    uint32_t energy; /* the number of unsatisfied clauses */
+    uint32_t floor;  /* the run ends at this energy or below */
+    uint32_t budget; /* the most steps that the next `walk` may make, from 1 to MAX_STEPS */
+    uint32_t steps;  /* those that the last one made */
+    uint32_t listed; /* the length of its list of clauses, in the layouts that have one */
+    uint32_t lane;
+    int64_t instance;
+    int64_t number; /* within its instance, or in splitting within the population */
+    uint64_t clock, next_restart;
+    uint64_t pause_at;   /* where the engine wants to see it next */
+    uint64_t idle_steps; /* picks of a satisfied clause, in the all-clause process */
+    const IndexedFormula *indexed;
+    uint8_t *values; /* 0 or 1 for each variable; kept up only if the setup asks */
+    void *layout_state, *rule_state;
+    uint32_t trace[MAX_STEPS]; /* the energy after each of `steps`, if the setup tracks it */
+} Run;
+
+/* A snapshot is all that the law of a run's future depends on: this, then the assignment and the
+ * rule's state. A saved run begins with one, and splitting's copies start from one. */
+typedef struct {
+    uint64_t clock, next_restart, energy;
+} Snapshot;
+
+INLINE uint64_t run_flips(const Run *run) { return run->clock - run->idle_steps; }
+
+/* `values` has room for whole words of 64. */
+INLINE size_t values_bytes(const Shape *shape) { return round_up(shape->n, 64); }
+
+size_t snapshot_bytes(const Setup *setup);
+
+/* The stream of a run, which depends on the source, the seed and these two alone. */
+Stream run_stream(const Setup *setup, int64_t instance, int64_t number);
+
+/* Starts from a snapshot, or if that is NULL from a uniform assignment at time 0. */
+void run_start(const Setup *setup, Run *run, Stream stream, const Snapshot *from, uint32_t floor);
+
+void run_take_snapshot(const Setup *setup, Run *run, Snapshot *to);
+
+/* Saves the run, or restores it in a lane that holds its formula. */
+void run_transfer(const Setup *setup, Run *run, Archive *archive);
+
+void run_restart(const Setup *setup, Run *run);
+
+/* Whether the run is at its floor or the cutoff. If not, and a restart is due, makes that first. */
+INLINE bool run_settle(const Setup *setup, Run *run) {
+    if (run->energy <= run->floor || run->clock >= setup->cutoff) return true;
+    if (run->clock < run->next_restart) return false;
+    run_restart(setup, run);
+    return run->energy <= run->floor;
+}
+
+/* In the checked build, recounts the layout's state from scratch. */
+void run_check(const Setup *setup, const Run *run);
+
+#endif

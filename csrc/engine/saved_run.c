@@ -1,0 +1,101 @@
+#include "engine/saved_run.h"
+
+#define MAGIC "rwsatrun"
+
+typedef uint64_t Checksum;
+
+/* The size goes in first, so that two parts cannot be taken for two others. */
+static uint64_t fold_part(uint64_t key, const void *bytes, size_t size) {
+    return key_fold_bytes(key_fold(key, size), bytes, size);
+}
+
+static uint64_t fold_name(uint64_t key, const char *name) {
+    return fold_part(key, name, strlen(name));
+}
+
+/* The key is not enough: the formulas drawn from an ensemble all have the ensemble's. */
+static uint64_t source_fingerprint(Walker *walker) {
+    const Formula *formula = walker->setup.formula;
+    uint64_t key = walker->setup.key;
+    if (!walker->source_fingerprint)
+        walker->source_fingerprint =
+            formula ? fold_part(key, formula->literals, formula->shape.size * sizeof(Literal))
+                    : key;
+    return walker->source_fingerprint;
+}
+
+/* All that a run's results or its state depend on: not the lanes, and not the variant. */
+static uint64_t settings_fingerprint(const Walker *walker) {
+    const Setup *setup = &walker->setup;
+    uint64_t numbers[] = {setup->seed,        setup->cutoff,           setup->restart,
+                          setup->all_clauses, setup->rule_state_bytes, walker->splitting.population,
+                          walker->review_at};
+    uint64_t key = fold_name(fold_part(0, numbers, sizeof numbers), setup->layout->name);
+    key = fold_name(key, setup->rule->name);
+    key = fold_part(key, setup->params, count_parameters(setup->rule->parameters) * sizeof(double));
+    for (uint32_t i = 0; i < walker->recording.count; i++) {
+        const ActiveObserver *active = &walker->recording.active[i];
+        const Field *fields = active->observer->arguments;
+        key = fold_name(key, active->observer->name);
+        for (size_t j = 0; j < count_fields(fields); j++) {
+            Argument argument = active->arguments[j];
+            key = fold_part(key, argument.items, argument.count * item_bytes(fields[j].type));
+        }
+    }
+    return key;
+}
+
+bool saved_run_write(Walker *walker, uint32_t i, Array *saved) {
+    const Splitting *repeat = &walker->splitting;
+    SavedHeader header = {
+        .stream_version = STREAM_VERSION,
+        .state_format = STATE_FORMAT,
+        .source = source_fingerprint(walker),
+        .settings = settings_fingerprint(walker),
+        .instance = repeat->is_running ? repeat->instance : walker->lanes.runs[i]->instance,
+        .number = repeat->is_running ? repeat->number : walker->lanes.runs[i]->number,
+    };
+    memcpy(header.magic, MAGIC, sizeof header.magic);
+    Archive archive = {0};
+    TRANSFER(&archive, header);
+    bool has_memory = walker_transfer(walker, i, &archive);
+    *saved = archive.array;
+    if (!has_memory) return false;
+    header.size = saved->size + sizeof(Checksum);
+    memcpy(saved->bytes, &header, sizeof header);
+    Checksum checksum = fold_part(0, saved->bytes, saved->size);
+    array_extend(saved, &checksum, sizeof checksum);
+    return !saved->failed;
+}
+
+SavedHeader saved_run_header(const void *saved) {
+    SavedHeader header;
+    memcpy(&header, saved, sizeof header);
+    return header;
+}
+
+Archive saved_run_body(const void *saved) {
+    size_t size = saved_run_header(saved).size - sizeof(SavedHeader) - sizeof(Checksum);
+    return archive_reading((const char *)saved + sizeof(SavedHeader), size);
+}
+
+static bool is_intact(const char *saved, size_t size) {
+    if (size < sizeof(SavedHeader) + sizeof(Checksum)) return false;
+    Checksum checksum;
+    size -= sizeof checksum;
+    memcpy(&checksum, saved + size, sizeof checksum);
+    return memcmp(saved, MAGIC, strlen(MAGIC)) == 0 && checksum == fold_part(0, saved, size);
+}
+
+const char *saved_run_refusal(Walker *walker, const void *saved, size_t size) {
+    if (!is_intact(saved, size)) return "the saved run is damaged or cut short";
+    SavedHeader header = saved_run_header(saved);
+    if (header.stream_version != STREAM_VERSION)
+        return "the saved run is of another stream version";
+    if (header.state_format != STATE_FORMAT || header.size != size)
+        return "the saved run is in the format of another release";
+    if (header.source != source_fingerprint(walker))
+        return "the saved run is on another formula or ensemble";
+    if (header.settings != settings_fingerprint(walker)) return "the saved run has other settings";
+    return NULL;
+}

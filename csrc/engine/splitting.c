@@ -1,0 +1,164 @@
+#include "engine/splitting.h"
+
+#include <math.h>
+
+/* Levels move apart while more than the first fraction survive, and together below the second. */
+#define TOO_EASY 0.8
+#define TOO_HARD 0.4
+
+static Snapshot *snapshot_in(const Buffer *buffer, const Setup *setup, size_t copy) {
+    return (Snapshot *)((char *)buffer->data + copy * snapshot_bytes(setup));
+}
+
+size_t splitting_bytes(const Splitting *splitting, const Setup *setup) {
+    return 2 * (size_t)splitting->population * (snapshot_bytes(setup) + sizeof(uint32_t));
+}
+
+bool splitting_begin(Splitting *splitting, Lanes *lanes, int64_t instance, int64_t number) {
+    assert(!splitting->is_running && lanes->busy == 0);
+    const Setup *setup = lanes->setup;
+    Stream stream = run_stream(setup, instance, number);
+    size_t population = splitting->population, bytes = population * snapshot_bytes(setup);
+    splitting->instance = instance;
+    splitting->number = number;
+    splitting->key = stream_word(&stream);
+    splitting->stage = splitting->launched = 0;
+    splitting->suspended_at = splitting->suspended.size = 0;
+    splitting->flips_before = lanes->flips;
+    /* Stage 0 only draws the assignments: all are at this level from the start. */
+    splitting->level = splitting->spacing = setup->shape.m;
+    splitting->log_p = 0;
+    splitting->is_running = true;
+    if (!buffer_reserve(&splitting->before, bytes) || !buffer_reserve(&splitting->after, bytes) ||
+        !buffer_reserve(&splitting->parents, 2 * population * sizeof(uint32_t)))
+        return false;
+    /* A save includes the places of copies under way, which must not show what memory held. */
+    memset(splitting->before.data, 0, bytes);
+    memset(splitting->after.data, 0, bytes);
+    return true;
+}
+
+/* The copies under way come last, and stay as bytes until a lane takes them. */
+static bool transfer_copies(Splitting *splitting, Lanes *lanes, Archive *archive) {
+    Array *suspended = &splitting->suspended;
+    if (archive->is_restoring) {
+        array_extend(suspended, archive->array.bytes + archive->array.size,
+                     archive_unread(archive));
+        archive->array.size = archive->array.capacity;
+        return !suspended->failed;
+    }
+    for (uint32_t i = 0; i < lanes->busy; i++) run_transfer(lanes->setup, lanes->runs[i], archive);
+    if (splitting->suspended_at < suspended->size)
+        transfer_bytes(archive, suspended->bytes + splitting->suspended_at,
+                       suspended->size - splitting->suspended_at);
+    return !archive->array.failed;
+}
+
+bool splitting_transfer(Splitting *splitting, Lanes *lanes, Archive *archive) {
+    size_t population = splitting->population, bytes = snapshot_bytes(lanes->setup);
+    uint64_t flips = lanes->flips - splitting->flips_before;
+    TRANSFER(archive, flips);
+    splitting->flips_before = lanes->flips - flips;
+    TRANSFER(archive, splitting->stage);
+    TRANSFER(archive, splitting->level);
+    TRANSFER(archive, splitting->spacing);
+    TRANSFER(archive, splitting->launched);
+    TRANSFER(archive, splitting->log_p);
+    if (splitting->stage > 0) {
+        transfer_list(archive, splitting->parents.data, population, splitting->population);
+        transfer_bytes(archive, splitting->before.data, population * bytes);
+    }
+    transfer_bytes(archive, splitting->after.data, splitting->launched * bytes);
+    return transfer_copies(splitting, lanes, archive);
+}
+
+/* Systematic resampling: each survivor gets population / survivors copies, on average exactly. */
+static void choose_parents(Splitting *splitting, const uint32_t *survivors, uint32_t count) {
+    uint32_t *parents = splitting->parents.data, population = splitting->population;
+    Stream stream = stream_open(splitting->key, splitting->stage, population);
+    uint64_t offset = stream_below(&stream, count);
+    for (uint64_t copy = 0; copy < population; copy++)
+        parents[copy] = survivors[(copy * count + offset) / population];
+}
+
+static void choose_level(Splitting *splitting, double fraction, uint32_t highest_energy) {
+    uint32_t spacing = splitting->spacing;
+    spacing = fraction > TOO_EASY ? 2 * spacing : fraction < TOO_HARD ? spacing / 2 : spacing;
+    /* The energy fluctuates by about its root, so a longer stride could lose everyone at once. */
+    splitting->spacing = MAX(1, MIN(spacing, (uint32_t)(sqrt(highest_energy) / 2)));
+    assert(splitting->spacing <= highest_energy);
+    splitting->level = highest_energy - splitting->spacing;
+}
+
+static void end_stage(Splitting *splitting, const Setup *setup) {
+    uint32_t population = splitting->population, count = 0, highest_energy = 0;
+    uint32_t *survivors = (uint32_t *)splitting->parents.data + population;
+    for (uint32_t copy = 0; copy < population; copy++) {
+        uint32_t energy = (uint32_t)snapshot_in(&splitting->after, setup, copy)->energy;
+        if (energy > splitting->level) continue;
+        survivors[count++] = copy;
+        highest_energy = MAX(highest_energy, energy);
+    }
+    double fraction = (double)count / population;
+    splitting->log_p += log(fraction);
+    splitting->is_running = highest_energy > 0;
+    if (!splitting->is_running) return;
+    choose_parents(splitting, survivors, count);
+    choose_level(splitting, fraction, highest_energy);
+    Buffer reached = splitting->after;
+    splitting->after = splitting->before;
+    splitting->before = reached;
+    splitting->stage++;
+    splitting->launched = 0;
+}
+
+void splitting_attend(Splitting *splitting, Lanes *lanes, uint32_t i) {
+    const Setup *setup = lanes->setup;
+    Run *run = lanes->runs[i];
+    if (!run_settle(setup, run)) return;
+    run_take_snapshot(setup, run, snapshot_in(&splitting->after, setup, (size_t)run->number));
+    lanes_vacate(lanes, i);
+}
+
+static bool resume_copy(Splitting *splitting, Lanes *lanes) {
+    Run *run = lanes_occupy(lanes, splitting->instance);
+    if (!run) return false;
+    Archive archive = archive_reading(splitting->suspended.bytes + splitting->suspended_at,
+                                      splitting->suspended.size - splitting->suspended_at);
+    run_transfer(lanes->setup, run, &archive);
+    splitting->suspended_at += archive.array.size;
+    return true;
+}
+
+static bool launch_copy(Splitting *splitting, Lanes *lanes) {
+    const Setup *setup = lanes->setup;
+    uint32_t copy = splitting->launched++, *parents = splitting->parents.data;
+    const Snapshot *from =
+        splitting->stage ? snapshot_in(&splitting->before, setup, parents[copy]) : NULL;
+    if (from && from->energy <= splitting->level) {
+        memcpy(snapshot_in(&splitting->after, setup, copy), from, snapshot_bytes(setup));
+        return true;
+    }
+    Run *run = lanes_occupy(lanes, splitting->instance);
+    if (!run) return false;
+    run->number = copy;
+    Stream stream = stream_open(splitting->key, splitting->stage, copy);
+    run_start(setup, run, stream, from, splitting->level);
+    splitting_attend(splitting, lanes, lanes->busy - 1);
+    return true;
+}
+
+bool splitting_prepare(Splitting *splitting, Lanes *lanes) {
+    assert(splitting->is_running && !splitting_can_walk(splitting, lanes));
+    if (splitting->suspended_at < splitting->suspended.size) return resume_copy(splitting, lanes);
+    if (splitting->launched < splitting->population) return launch_copy(splitting, lanes);
+    end_stage(splitting, lanes->setup);
+    return true;
+}
+
+void splitting_free(Splitting *splitting) {
+    buffer_free(&splitting->before);
+    buffer_free(&splitting->after);
+    buffer_free(&splitting->parents);
+    array_free(&splitting->suspended);
+}

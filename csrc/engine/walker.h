@@ -1,0 +1,75 @@
+/* A queue of runs, worked off in lanes: a run that ends is replaced at once. Under splitting, what
+ * is queued, reported and saved is a whole repeat. */
+#ifndef RWSAT_WALKER_H
+#define RWSAT_WALKER_H
+
+#include "engine/recording.h"
+#include "engine/splitting.h"
+#include "simd/variant.h"
+
+/* Raise this with any change that alters the runs, such as in the choice of a layout. */
+#define STREAM_VERSION 2
+
+/* What every run that has ended reports, beside the observers' outputs. */
+enum { RESULT_INSTANCE, RESULT_RUN, RESULT_FLIPS, RESULT_SOLVED, RESULT_LOG_P, RESULT_COUNT };
+extern const Field result_fields[RESULT_COUNT + 1];
+
+typedef struct {
+    int64_t instance, number;
+    const void *saved; /* if set, a valid saved run, which must live until it leaves the queue */
+} QueuedRun;
+
+/* Starts as all zeros. Call walker_set_source, fill in the setup's seed, cutoff, restart and
+ * all_clauses and the settings here, add the observers, and then call walker_set_rule and
+ * walker_arrange. */
+typedef struct {
+    Setup setup;
+    Splitting splitting; /* with no population for plain runs */
+    uint64_t review_at;  /* where a run goes on only if worth_continuing; 0 for nowhere */
+    int (*worth_continuing)(void *context, int64_t instance);
+    void *context;
+    Recording recording;
+
+    Lanes lanes;
+    Array queue;
+    size_t queue_head;   /* in items */
+    size_t queued_saved; /* how many of them have `saved` set */
+    Array results[RESULT_COUNT];
+    uint64_t source_fingerprint; /* 0 until it is needed */
+} Walker;
+
+/* One of the two is NULL. */
+void walker_set_source(Walker *walker, const Formula *formula, const Ensemble *ensemble);
+
+/* Takes `layout`, or if that is NULL the best of the variant's, and at most `lanes` lanes. False if
+ * `layout` cannot serve. */
+bool walker_arrange(Walker *walker, const Variant *variant, const Layout *layout, uint32_t lanes);
+
+/* The peak bytes with that many formulas and runs at once. */
+size_t walker_bytes(const Walker *walker, size_t formulas, size_t runs);
+
+/* `walker_advance` adds to the results until `seconds` have passed, the lanes have walked `steps`,
+ * or one falls idle. These three return false if memory ran out; the walker can then only be freed.
+ */
+bool walker_set_rule(Walker *walker, const Rule *rule, const double *params);
+bool walker_enqueue(Walker *walker, QueuedRun run);
+bool walker_advance(Walker *walker, double seconds, uint64_t steps);
+
+INLINE size_t walker_under_way(const Walker *walker) {
+    return walker->splitting.population ? walker->splitting.is_running : walker->lanes.busy;
+}
+
+INLINE size_t walker_queued(const Walker *walker) {
+    return walker->queue.size / sizeof(QueuedRun) - walker->queue_head;
+}
+
+INLINE size_t walker_pending(const Walker *walker) {
+    return walker_queued(walker) + walker_under_way(walker);
+}
+
+/* Saves the i-th run under way, or restores it once it has begun. False if memory ran out. */
+bool walker_transfer(Walker *walker, uint32_t i, Archive *archive);
+
+void walker_free(Walker *walker);
+
+#endif

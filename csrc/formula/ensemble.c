@@ -1,0 +1,63 @@
+#include "formula/ensemble.h"
+
+const Model *const models[] = {
+#define MODEL(name) &name##_model,
+#include "formula/ensembles/registry.h"
+    NULL,
+};
+
+Ensemble ensemble_describe(const Model *model, const double *params, uint32_t k, uint32_t n,
+                           uint32_t m) {
+    assert(1 <= k && k <= MIN(n, MAX_RANDOM_K) && model->kind != CLAUSE_TAUTOLOGY);
+    Shape shape = {.n = n, .m = m, .k = k, .longest = k, .size = m * k};
+    shape.has_or = model->kind == CLAUSE_OR;
+    shape.has_xor = model->kind == CLAUSE_XOR;
+    shape.longest_or = shape.has_or ? k : 0;
+    uint64_t key = key_fold(key_fold(key_fold(key_fold(0, model->number), k), n), m);
+    key = key_fold_bytes(key, params, count_parameters(model->parameters) * sizeof *params);
+    return (Ensemble){model, params, shape, key};
+}
+
+/* The layouts count on this of every model. */
+INLINE bool has_distinct_variables(const Formula *formula) {
+    for (uint32_t clause = 0; clause < formula->shape.m; clause++) {
+        const Literal *literals = clause_literals(formula, clause);
+        for (uint32_t i = 0; i < formula->shape.k; i++) {
+            if (literals[i] / 2 >= formula->shape.n) return false;
+            for (uint32_t j = 0; j < i; j++)
+                if (literals[i] / 2 == literals[j] / 2) return false;
+        }
+    }
+    return true;
+}
+
+bool ensemble_draw(const Ensemble *ensemble, uint64_t seed, uint64_t instance, Formula *formula) {
+    formula->shape = ensemble->shape;
+    formula->key = ensemble->key;
+    Stream stream = stream_open(ensemble->key, seed, instance);
+    if (!ensemble->model->draw(ensemble, stream, formula->literals)) return false;
+    assert(has_distinct_variables(formula));
+    return true;
+}
+
+INLINE void draw_clauses(Stream stream, uint32_t k, uint32_t n, uint32_t m, Literal *literals) {
+    for (uint32_t clause = 0; clause < m; clause++, literals += k) {
+        for (uint32_t i = 0; i < k; i++) {
+            bool repeats;
+            do {
+                literals[i] = stream_below(&stream, 2 * n);
+                repeats = false;
+                for (uint32_t j = 0; j < i; j++) repeats |= (literals[i] ^ literals[j]) < 2;
+            } while (UNLIKELY(repeats));
+        }
+    }
+}
+
+bool draw_uniform_clauses(const Ensemble *ensemble, Stream stream, Literal *literals) {
+    Shape shape = ensemble->shape;
+    if (shape.k == 3)
+        draw_clauses(stream, 3, shape.n, shape.m, literals);
+    else
+        draw_clauses(stream, shape.k, shape.n, shape.m, literals);
+    return true;
+}

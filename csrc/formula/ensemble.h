@@ -1,0 +1,50 @@
+/* Random formulas. What an ensemble gives for a seed and an instance is the same in every release.
+ */
+#ifndef RWSAT_ENSEMBLE_H
+#define RWSAT_ENSEMBLE_H
+
+#include "base/parameter.h"
+#include "formula/formula.h"
+#include "random/stream.h"
+
+#define MAX_RANDOM_K 32
+
+typedef struct Ensemble Ensemble;
+
+/* A way to draw m clauses of one kind, each of k distinct variables out of n. */
+typedef struct {
+    const char *name;
+    uint64_t number; /* keys its streams: no two models share one, and it never changes */
+    ClauseKind kind;
+    const Parameter *parameters;
+    /* If set: why it has no formulas of this shape, or NULL if it has. */
+    const char *(*refuse)(const Ensemble *ensemble);
+    /* Writes the clauses end to end. False if memory ran out. */
+    bool (*draw)(const Ensemble *ensemble, Stream stream, Literal *literals);
+} Model;
+
+/* A model at one size, with its parameters' values. */
+struct Ensemble {
+    const Model *model;
+    const double *params;
+    Shape shape;
+    uint64_t key;
+};
+
+#define MODEL(name) extern const Model name##_model;
+#include "formula/ensembles/registry.h"
+#undef MODEL
+
+/* Ends with NULL. */
+extern const Model *const models[];
+
+Ensemble ensemble_describe(const Model *model, const double *params, uint32_t k, uint32_t n,
+                           uint32_t m);
+
+/* Fills in a formula whose `literals` have room. False if memory ran out. */
+bool ensemble_draw(const Ensemble *ensemble, uint64_t seed, uint64_t instance, Formula *formula);
+
+/* A model's `draw` for independent clauses, with uniform variables and signs. */
+bool draw_uniform_clauses(const Ensemble *ensemble, Stream stream, Literal *literals);
+
+#endif

@@ -1,0 +1,7 @@
+/* MODEL(x) registers x_model, which a file in this folder defines. */
+MODEL(sat)
+MODEL(xor)
+
+#ifndef NDEBUG /* from tests/kernel/trials */
+MODEL(trial_skewed)
+#endif

@@ -1,0 +1,9 @@
+/* Random K-SAT. */
+#include "formula/ensemble.h"
+
+const Model sat_model = {
+    .name = "sat",
+    .number = 0,
+    .kind = CLAUSE_OR,
+    .draw = draw_uniform_clauses,
+};

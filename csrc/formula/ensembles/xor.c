@@ -1,0 +1,9 @@
+/* Random K-XORSAT. Uniform signs serve here too: the parity of k fair bits is a fair bit. */
+#include "formula/ensemble.h"
+
+const Model xor_model = {
+    .name = "xor",
+    .number = 1,
+    .kind = CLAUSE_XOR,
+    .draw = draw_uniform_clauses,
+};

@@ -1,0 +1,155 @@
+#include "formula/formula.h"
+
+#include <stdlib.h>
+
+#include "random/stream.h"
+
+/* Up to this length, comparing all pairs beats marking variables in a large array. */
+#define SHORT_CLAUSE 8
+
+bool formula_allocate(Formula *formula, size_t clauses, size_t literals) {
+    if (!buffer_reserve(&formula->memory, (literals + clauses + 1) * sizeof(uint32_t) + clauses))
+        return false;
+    formula->literals = formula->memory.data;
+    formula->offsets = formula->literals + literals;
+    formula->kinds = (uint8_t *)(formula->offsets + clauses + 1);
+    formula->offsets[0] = 0;
+    return true;
+}
+
+static bool may_repeat_variable(const Literal *literals, uint32_t length) {
+    if (length > SHORT_CLAUSE) return true;
+    bool repeats = false;
+    for (uint32_t i = 1; i < length; i++)
+        for (uint32_t j = 0; j < i; j++) repeats |= (literals[i] ^ literals[j]) < 2;
+    return repeats;
+}
+
+/* The two reductions work in place and return the new length. `marks` has a byte for each
+ * variable, zero before and after. */
+static uint32_t reduce_or(Literal *literals, uint32_t length, uint8_t *kind, uint8_t *marks) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < length; i++) {
+        uint8_t *signs = &marks[literals[i] >> 1], sign = literals[i] & 1 ? 2 : 1;
+        if (*signs & sign) continue;
+        if (*signs) *kind = CLAUSE_TAUTOLOGY;
+        *signs |= sign;
+        literals[kept++] = literals[i];
+    }
+    for (uint32_t i = 0; i < kept; i++) marks[literals[i] >> 1] = 0;
+    return kept;
+}
+
+static uint32_t reduce_xor(Literal *literals, uint32_t length, uint8_t *kind, uint8_t *marks) {
+    uint32_t kept = 0, dropped_negations = 0;
+    for (uint32_t i = 0; i < length; i++) marks[literals[i] >> 1] ^= 1;
+    for (uint32_t i = 0; i < length; i++) {
+        uint8_t *is_odd = &marks[literals[i] >> 1];
+        if (*is_odd)
+            literals[kept++] = literals[i];
+        else
+            dropped_negations += literals[i] & 1;
+        *is_odd = 0;
+    }
+    if (dropped_negations % 2 == 0) return kept;
+    if (kept > 0) {
+        literals[0] ^= 1;
+        return kept;
+    }
+    /* All that is left is the constant true, which x or -x expresses. */
+    *kind = CLAUSE_TAUTOLOGY;
+    literals[1] = literals[0] ^ 1;
+    return 2;
+}
+
+static uint32_t highest_variable(const Formula *formula) {
+    uint32_t highest = 0, size = formula->offsets[formula->shape.m];
+    for (uint32_t i = 0; i < size; i++) highest = MAX(highest, formula->literals[i] / 2 + 1);
+    return highest;
+}
+
+static bool remove_repeats(Formula *formula) {
+    uint8_t *marks = NULL;
+    uint32_t read = 0;
+    for (uint32_t clause = 0; clause < formula->shape.m; clause++) {
+        uint32_t length = formula->offsets[clause + 1] - read;
+        uint32_t written = formula->offsets[clause];
+        Literal *literals = formula->literals + read;
+        uint8_t *kind = &formula->kinds[clause];
+        read += length;
+        if (may_repeat_variable(literals, length)) {
+            if (!marks && !(marks = calloc(formula->shape.n, 1))) return false;
+            length = (*kind == CLAUSE_XOR ? reduce_xor : reduce_or)(literals, length, kind, marks);
+        }
+        if (written + length != read)
+            memmove(formula->literals + written, literals, length * sizeof *literals);
+        formula->offsets[clause + 1] = written + length;
+    }
+    free(marks);
+    return true;
+}
+
+static void describe(Formula *formula) {
+    Shape shape = {.n = highest_variable(formula), .m = formula->shape.m};
+    uint32_t shortest = UINT32_MAX;
+    uint64_t key = 0;
+    for (uint32_t clause = 0; clause < shape.m; clause++) {
+        uint32_t length = formula->offsets[clause + 1] - formula->offsets[clause];
+        ClauseKind kind = formula->kinds[clause];
+        shortest = MIN(shortest, length);
+        shape.longest = MAX(shape.longest, length);
+        if (kind != CLAUSE_XOR) shape.longest_or = MAX(shape.longest_or, length);
+        shape.has_or |= kind == CLAUSE_OR;
+        shape.has_xor |= kind == CLAUSE_XOR;
+        shape.has_tautology |= kind == CLAUSE_TAUTOLOGY;
+        /* A chain for each clause lets the processor work on several at once. */
+        uint64_t clause_key = key_fold(0, kind);
+        for (uint32_t i = 0; i < length; i++)
+            clause_key = key_fold(clause_key, formula->literals[shape.size++]);
+        key = key_fold(key, clause_key);
+    }
+    shape.k = shortest == shape.longest ? shortest : 0;
+    formula->shape = shape;
+    formula->key = key;
+}
+
+/* Uneven means that two places hold the same literal half as often again as they would at random,
+ * or that most variables cannot even occur. False if memory ran out. */
+static bool measure_degrees(Formula *formula) {
+    Shape *shape = &formula->shape;
+    shape->has_uneven_degrees = shape->n / 2 >= shape->size;
+    if (shape->has_uneven_degrees) return true;
+    uint32_t *degrees = calloc(2 * (size_t)shape->n, sizeof *degrees);
+    if (!degrees) return false;
+    uint64_t pairs = 0, pairs_at_random = (uint64_t)shape->size * shape->size / 4 / shape->n;
+    for (size_t i = 0; i < shape->size; i++) pairs += degrees[formula->literals[i]]++;
+    free(degrees);
+    shape->has_uneven_degrees = pairs > pairs_at_random + pairs_at_random / 2;
+    return true;
+}
+
+bool formula_finish(Formula *formula) {
+    formula->shape.n = highest_variable(formula);
+    if (!remove_repeats(formula)) return false;
+    describe(formula);
+    return !shape_is_regular(&formula->shape) || measure_degrees(formula);
+}
+
+int64_t formula_first_empty(const Formula *formula) {
+    if (formula->shape.k) return -1;
+    for (uint32_t clause = 0; clause < formula->shape.m; clause++)
+        if (clause_length(formula, clause) == 0) return clause;
+    return -1;
+}
+
+uint32_t count_unsatisfied(const Formula *formula, const uint8_t *values) {
+    uint32_t energy = 0;
+    for (uint32_t clause = 0; clause < formula->shape.m; clause++)
+        energy += clause_type(formula, values, clause) == 0;
+    return energy;
+}
+
+void formula_free(Formula *formula) {
+    buffer_free(&formula->memory);
+    *formula = (Formula){0};
+}

@@ -1,0 +1,22 @@
+/* Which clauses a flip touches: a row of OR clauses for each literal, then a row of XOR clauses
+ * for each variable. Rows are in clause order, and leave out tautologies. */
+#ifndef RWSAT_OCCURRENCES_H
+#define RWSAT_OCCURRENCES_H
+
+#include "formula/formula.h"
+
+typedef struct {
+    const uint32_t *starts; /* row r is clauses[starts[r]] to clauses[starts[r + 1] - 1] */
+    const uint32_t *clauses;
+    uint32_t first_xor_row;
+    uint32_t widest_row;
+} Occurrences;
+
+size_t occurrences_bytes(const Shape *shape);
+Occurrences occurrences_build(const Formula *formula, void *memory);
+
+INLINE uint32_t row_length(const Occurrences *occurrences, uint32_t row) {
+    return occurrences->starts[row + 1] - occurrences->starts[row];
+}
+
+#endif

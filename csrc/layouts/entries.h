@@ -1,0 +1,57 @@
+/* A clause as an entry: its literals side by side, in as few words as they fit. */
+#ifndef RWSAT_ENTRIES_H
+#define RWSAT_ENTRIES_H
+
+#include "formula/formula.h"
+
+/* Longer entries cost more to carry about than they save. */
+#define MAX_ENTRY_WORDS 2
+
+/* Each of the k literals has 16 or 32 bits, or an odd share of a single word. */
+typedef struct {
+    uint32_t k, bits;
+} EntryForm;
+
+/* All forms within that length, from k = 2. */
+// clang-format off
+#define FOR_EACH_ENTRY_FORM(X) \
+    X(2, 16) X(3, 16) X(4, 16) X(5, 12) X(5, 16) X(6, 16) X(7, 16) X(8, 16) \
+    X(2, 32) X(3, 21) X(3, 32) X(4, 32)
+// clang-format on
+
+static EntryForm entry_form(const Shape *shape) {
+    uint32_t k = shape->k, n = shape->n;
+    if (k == 5 && n <= 1 << 11) return (EntryForm){k, 12};
+    if (n <= 1 << 15) return (EntryForm){k, 16};
+    return (EntryForm){k, k == 3 && n <= 1 << 20 ? 21 : 32};
+}
+
+INLINE size_t entry_words(EntryForm form) { return ((size_t)form.k * form.bits + 63) / 64; }
+
+INLINE size_t entry_literal(const uint64_t *entry, size_t position, EntryForm form) {
+    /* Fields of whole bytes are read straight from memory. */
+    if (IS_LITTLE_ENDIAN && form.bits == 16) return ((const Narrow *)entry)[position];
+    if (IS_LITTLE_ENDIAN && form.bits == 32) return ((const Wide *)entry)[position];
+    size_t in_word = 64 / form.bits, word = entry_words(form) > 1 ? position / in_word : 0;
+    return entry[word] >> (position - word * in_word) * form.bits & (((size_t)1 << form.bits) - 1);
+}
+
+/* Of a literal that the entry holds. */
+INLINE uint32_t entry_position(const uint64_t *entry, size_t literal, EntryForm form) {
+    uint32_t position = 0;
+    for (uint32_t i = 1; i < form.k; i++)
+        position += i * (entry_literal(entry, i, form) == literal);
+    return position;
+}
+
+INLINE void entry_pack(uint64_t *entry, const Literal *literals, EntryForm form) {
+    for (size_t word = 0; word < entry_words(form); word++) entry[word] = 0;
+    for (size_t i = 0, in_word = 64 / form.bits; i < form.k; i++)
+        entry[i / in_word] |= (uint64_t)literals[i] << i % in_word * form.bits;
+}
+
+INLINE void entry_copy(uint64_t *to, const uint64_t *from, EntryForm form) {
+    for (size_t i = 0; i < entry_words(form); i++) to[i] = from[i];
+}
+
+#endif

@@ -1,0 +1,65 @@
+/* The general layout: any clauses, every rule, one run at a time. Its loop is in rules/step.h, and
+ * each rule has a copy of its own. */
+#include "layouts/general_state.h"
+
+static bool general_serves(const Setup *setup) { return (void)setup, true; }
+static size_t general_state_bytes(const Shape *shape) { return 3 * sizeof(uint32_t) * shape->m; }
+
+static bool general_build(const Setup *setup, IndexedFormula *indexed) {
+    indexed->occurrences = occurrences_build(indexed->formula, indexed->index);
+    return buffer_reserve(&indexed->scratch, general_scratch_bytes(&setup->shape, indexed));
+}
+
+static void general_load(const Setup *setup, Run *run) {
+    General state = general_of(setup, run, setup->shape.has_xor);
+    const Formula formula = *run->indexed->formula;
+    uint32_t energy = 0;
+    for (uint32_t clause = 0; clause < formula.shape.m; clause++) {
+        uint32_t type = state.types[clause] = clause_type(&formula, state.values, clause);
+        state.positions[clause] = energy;
+        state.unsat[energy] = clause;
+        energy += type == 0;
+    }
+    run->energy = energy;
+}
+
+static void general_walk(const Setup *setup, Run *const *runs, uint32_t count) {
+    setup->rule->walk(setup, only_run(runs, count));
+}
+
+/* The values tell all but the order of the list. */
+static void general_transfer(const Setup *setup, Run *run, Archive *archive) {
+    if (archive->is_restoring) general_load(setup, run);
+    General state = general_of(setup, run, setup->shape.has_xor);
+    transfer_list(archive, state.unsat, state.energy, setup->shape.m);
+    for (uint32_t i = 0; archive->is_restoring && i < state.energy; i++)
+        state.positions[state.unsat[i]] = i;
+}
+
+#ifndef NDEBUG
+static void general_check(const Setup *setup, const Run *run) {
+    General state = general_of(setup, run, setup->shape.has_xor);
+    uint32_t energy = 0;
+    for (uint32_t clause = 0; clause < setup->shape.m; clause++) {
+        assert(state.types[clause] == clause_type(run->indexed->formula, run->values, clause));
+        if (state.types[clause] > 0) continue;
+        assert(state.positions[clause] < run->energy);
+        assert(state.unsat[state.positions[clause]] == clause);
+        energy++;
+    }
+    assert(energy == run->energy);
+}
+#endif
+
+const Layout VARIANT(general_layout) = {
+    .name = "general",
+    .serves = general_serves,
+    .suits = general_serves,
+    .index_bytes = occurrences_bytes,
+    .state_bytes = general_state_bytes,
+    .build = general_build,
+    .load = general_load,
+    .walk = general_walk,
+    .transfer = general_transfer,
+    .check = IF_CHECKED(general_check),
+};

@@ -1,0 +1,128 @@
+/* Probes, for the plain walk on XOR formulas, where a large share of the clauses is unsatisfied.
+ *
+ * Nothing is kept but the assignment. Clauses are drawn among all m and evaluated, and the first
+ * that is unsatisfied is uniform among those. That takes 1 / phi0 draws, so once a whole batch
+ * finds hardly any, the run goes on in the counts layout. The moment depends on the past alone,
+ * which leaves the walk exact. */
+#include "layouts/counts_state.h"
+
+#define PROBES_IN_BATCH 128
+#define FEWEST_HITS 4            /* in a batch */
+#define CACHED_CLAUSES (1 << 15) /* more are fetched ahead */
+
+static const Layout *const counts = &VARIANT(counts_layout);
+
+/* In the run's state, after that of the counts layout. */
+typedef struct {
+    uint32_t hits; /* in this batch so far */
+    bool is_over;
+} Probing;
+
+INLINE Probing *probing_of(const Setup *setup, const Run *run) {
+    return (Probing *)((char *)run->layout_state + counts_state_bytes(&setup->shape));
+}
+
+static size_t probes_state_bytes(const Shape *shape) {
+    return counts_state_bytes(shape) + sizeof(Probing);
+}
+
+static bool probes_serves(const Setup *setup) {
+    return counts->serves(setup) && setup->shape.has_xor && !setup->tracks_energy;
+}
+
+static bool probes_build(const Setup *setup, IndexedFormula *indexed) {
+    return counts->build(setup, indexed);
+}
+
+INLINE uint32_t xor_is_unsatisfied(const uint8_t *values, const Literal *literals, size_t k) {
+    uint32_t parity = 1;
+    for (size_t i = 0; i < k; i++) parity ^= values[literals[i] >> 1] ^ literals[i];
+    return parity & 1;
+}
+
+INLINE uint32_t probes_count(const Run *run, size_t m, size_t k) {
+    const Literal *literals = run->indexed->formula->literals;
+    uint32_t energy = 0;
+    for (size_t clause = 0; clause < m; clause++)
+        energy += xor_is_unsatisfied(run->values, literals + clause * k, k);
+    return energy;
+}
+
+static void probes_refresh(const Setup *setup, Run *run) {
+    if (probing_of(setup, run)->is_over) return;
+    uint32_t m = setup->shape.m, k = setup->shape.k;
+    run->energy = k == 3 ? probes_count(run, m, 3) : probes_count(run, m, k);
+}
+
+static void probes_load(const Setup *setup, Run *run) {
+    *probing_of(setup, run) = (Probing){.hits = FEWEST_HITS};
+    probes_refresh(setup, run);
+    queue_open(counts_of(setup, run).queue, &run->stream);
+}
+
+INLINE void probes_steps(const Setup *setup, Run *run, size_t k) {
+    Probing *probing = probing_of(setup, run);
+    PickQueue *queue = counts_of(setup, run).queue;
+    const Literal *literals = run->indexed->formula->literals;
+    uint8_t *values = run->values;
+    uint32_t m = run->energy = setup->shape.m, left = run->budget;
+    while (left > 0) {
+        if (queue_is_spent(queue, m)) {
+            if ((probing->is_over = probing->hits < FEWEST_HITS)) break;
+            probing->hits = 0;
+            queue_refill(queue, m, (uint32_t)k, PROBES_IN_BATCH);
+            for (size_t i = 0; m > CACHED_CLAUSES && i < PROBES_IN_BATCH; i++)
+                PREFETCH(literals, queue->next[i].rank * k);
+        }
+        const Pick *pick = queue->next, *end = queue->end;
+        uint32_t left_before = left;
+        for (; pick < end && left > 0; pick++) {
+            if (UNLIKELY(pick->rank == NO_RANK)) continue;
+            const Literal *clause = literals + pick->rank * k;
+            uint32_t is_flip = xor_is_unsatisfied(values, clause, k);
+            values[clause[pick->position] >> 1] ^= is_flip;
+            left -= is_flip;
+        }
+        queue->next = pick;
+        probing->hits += left_before - left;
+    }
+    run->steps = run->budget - left;
+    if (probing->is_over) counts->load(setup, run);
+}
+
+static void probes_walk(const Setup *setup, Run *const *runs, uint32_t count) {
+    Run *run = only_run(runs, count);
+    if (probing_of(setup, run)->is_over) return counts->walk(setup, runs, count);
+    if (setup->shape.k == 3) return probes_steps(setup, run, 3);
+    probes_steps(setup, run, setup->shape.k);
+}
+
+static void probes_transfer(const Setup *setup, Run *run, Archive *archive) {
+    Probing *probing = probing_of(setup, run);
+    TRANSFER(archive, probing->is_over);
+    if (probing->is_over) return counts->transfer(setup, run, archive);
+    TRANSFER(archive, probing->hits);
+    queue_transfer(counts_of(setup, run).queue, archive);
+}
+
+#ifndef NDEBUG
+static void probes_check(const Setup *setup, const Run *run) {
+    if (probing_of(setup, run)->is_over) return counts->check(setup, run);
+    uint32_t energy = count_unsatisfied(run->indexed->formula, run->values);
+    assert(run->energy == energy || run->energy == setup->shape.m);
+}
+#endif
+
+const Layout VARIANT(probes_layout) = {
+    .name = "probes",
+    .serves = probes_serves,
+    .suits = probes_serves,
+    .index_bytes = occurrences_bytes,
+    .state_bytes = probes_state_bytes,
+    .build = probes_build,
+    .load = probes_load,
+    .walk = probes_walk,
+    .refresh = probes_refresh,
+    .transfer = probes_transfer,
+    .check = IF_CHECKED(probes_check),
+};

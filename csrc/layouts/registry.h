@@ -1,0 +1,6 @@
+/* LAYOUT(x) registers x_layout. The first that serves and suits a setup is taken. */
+LAYOUT(planes)
+LAYOUT(watches)
+LAYOUT(probes)
+LAYOUT(counts)
+LAYOUT(general)

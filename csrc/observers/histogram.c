@@ -1,0 +1,129 @@
+/* The distribution of a run's energy over a window: after each step from start + 1 to the cutoff.
+ * Once the run has ended, the rest of the window counts as solved. */
+#include <math.h>
+
+#include "observers/observer.h"
+
+enum { START };
+static const Field arguments[] = {[START] = {"start", TYPE_INT}, {0}};
+
+enum { MEAN, STD, DRIFT, SIZE, UNSAT, COUNT };
+static const Field outputs[] = {
+    [MEAN] = {"unsat_mean", TYPE_REAL},
+    [STD] = {"unsat_std", TYPE_REAL},
+    [DRIFT] = {"unsat_drift", TYPE_REAL},
+    [SIZE] = {"hist_size", TYPE_INT},
+    [UNSAT] = {"hist_unsat", TYPE_INT},
+    [COUNT] = {"hist_count", TYPE_INT},
+    {0},
+};
+
+/* Counts outside lowest to highest are 0, and their pages stay untouched. */
+typedef struct {
+    /* Of the energy, over each half of the window. A double would round differently with each way
+     * to divide the steps into batches. */
+    unsigned __int128 half_sums[2];
+    uint32_t lowest, highest;
+    uint64_t counts[];
+} State;
+
+typedef struct {
+    uint64_t start, middle, end;
+} Window;
+
+static Window window_of(const Record *record) {
+    uint64_t start = (uint64_t)int_of(record->arguments[START]), end = record->setup->cutoff;
+    return (Window){start, start + (end - start) / 2, end};
+}
+
+static const char *plan(const Setup *setup, const Argument *given, Needs *needs) {
+    if ((uint64_t)int_of(given[START]) >= setup->cutoff)
+        return "the histogram's window must hold at least one step";
+    needs->every_energy = true;
+    needs->state_bytes = sizeof(State) + ((size_t)setup->shape.m + 1) * sizeof(uint64_t);
+    /* The energy seldom strays further than from m / 2, at random, down to 0. */
+    needs->spare_bytes = setup->shape.m / 2 * sizeof(uint64_t);
+    return NULL;
+}
+
+static void begin(Record *record) {
+    State *state = record->state;
+    state->half_sums[0] = state->half_sums[1] = 0;
+    state->lowest = record->setup->shape.m;
+    state->highest = 0;
+}
+
+/* The run pauses so that no batch of steps straddles the window's start or middle. */
+static uint64_t observe(Record *record, const Run *run) {
+    Window window = window_of(record);
+    if (run->clock < window.start) return window.start;
+    if (run->clock > window.start) {
+        assert(run->clock - run->steps >=
+               (run->clock > window.middle ? window.middle : window.start));
+        State *state = record->state;
+        uint32_t lowest = state->lowest, highest = state->highest;
+        uint64_t sum = 0;
+        for (size_t step = 0, steps = run->steps; step < steps; step++) {
+            uint32_t energy = run->trace[step];
+            state->counts[energy]++;
+            lowest = MIN(lowest, energy);
+            highest = MAX(highest, energy);
+            sum += energy;
+        }
+        state->lowest = lowest;
+        state->highest = highest;
+        state->half_sums[run->clock > window.middle] += sum;
+    }
+    return run->clock < window.middle ? window.middle : NEVER;
+}
+
+/* Leaves all counts at 0 for the lane's next run. */
+static void end(Record *record, const Run *run) {
+    Window window = window_of(record);
+    State *state = record->state;
+    uint64_t *counts = state->counts;
+    if (run->clock < window.end) {
+        counts[0] += window.end - MAX(run->clock, window.start);
+        state->lowest = 0;
+    }
+    double sums[] = {(double)state->half_sums[0], (double)state->half_sums[1]};
+    double steps = (double)(window.end - window.start), mean = (sums[0] + sums[1]) / steps;
+    double squares = 0;
+    int64_t size = 0;
+    for (uint32_t energy = state->lowest; energy <= state->highest; energy++) {
+        if (counts[energy] == 0) continue;
+        squares += (double)counts[energy] * (energy - mean) * (energy - mean);
+        array_append_int(&record->outputs[UNSAT], energy);
+        array_append_int(&record->outputs[COUNT], (int64_t)counts[energy]);
+        counts[energy] = 0;
+        size++;
+    }
+    uint64_t first_steps = window.middle - window.start;
+    double first_half = first_steps ? sums[0] / (double)first_steps : NAN;
+    double second_half = sums[1] / (double)(window.end - window.middle);
+    array_append_int(&record->outputs[SIZE], size);
+    array_append_real(&record->outputs[MEAN], mean);
+    array_append_real(&record->outputs[STD], sqrt(squares / steps));
+    array_append_real(&record->outputs[DRIFT], second_half - first_half);
+}
+
+static void transfer(Record *record, Archive *archive) {
+    State *state = record->state;
+    TRANSFER(archive, state->half_sums);
+    TRANSFER(archive, state->lowest);
+    TRANSFER(archive, state->highest);
+    if (state->lowest > state->highest) return;
+    size_t count = (size_t)state->highest - state->lowest + 1;
+    transfer_bytes(archive, state->counts + state->lowest, count * sizeof *state->counts);
+}
+
+const Observer histogram_observer = {
+    .name = "histogram",
+    .arguments = arguments,
+    .outputs = outputs,
+    .plan = plan,
+    .begin = begin,
+    .observe = observe,
+    .end = end,
+    .transfer = transfer,
+};

@@ -1,0 +1,107 @@
+/* The energy, the flips and perhaps the clause types of a run at set times. A run that has ended
+ * stays as it is. */
+#include "observers/observer.h"
+
+enum { TIMES, WITH_TYPES };
+static const Field arguments[] = {
+    [TIMES] = {"times", TYPE_INT, .is_list = true},
+    [WITH_TYPES] = {"types", TYPE_BOOL, .is_optional = true},
+    {0},
+};
+
+enum { UNSAT, FLIPS, TYPES };
+static const Field outputs[] = {
+    [UNSAT] = {"sample_unsat", TYPE_INT},
+    [FLIPS] = {"sample_flips", TYPE_INT},
+    [TYPES] = {"sample_types", TYPE_INT},
+    {0},
+};
+
+/* A sample is the energy, the flips, and then the count of each type. */
+typedef struct {
+    uint64_t taken;
+    int64_t samples[];
+} State;
+
+static size_t count_types(const Setup *setup, const Argument *given) {
+    return bool_of(given[WITH_TYPES]) ? MAX(1, (size_t)setup->shape.longest_or) + 1 : 0;
+}
+
+static size_t sample_width(const Record *record) {
+    return TYPES + count_types(record->setup, record->arguments);
+}
+
+static const char *plan(const Setup *setup, const Argument *given, Needs *needs) {
+    const int64_t *times = given[TIMES].items;
+    size_t count = given[TIMES].count, types = count_types(setup, given);
+    bool rises = count > 0 && times[0] >= 0 && (uint64_t)times[count - 1] <= setup->cutoff;
+    for (size_t i = 1; i < count; i++) rises &= times[i - 1] <= times[i];
+    if (!rises) return "the times of samples must rise from 0 or later to at most the cutoff";
+    needs->values = types > 0;
+    needs->state_bytes = sizeof(State) + count * (TYPES + types) * sizeof(int64_t);
+    needs->omitted_outputs = types > 0 ? 0 : 1 << TYPES;
+    return NULL;
+}
+
+static void begin(Record *record) { ((State *)record->state)->taken = 0; }
+
+static void measure(const Run *run, size_t width, int64_t *sample) {
+    sample[UNSAT] = run->energy;
+    sample[FLIPS] = (int64_t)run_flips(run);
+    if (width == TYPES) return;
+    const Formula *formula = run->indexed->formula;
+    memset(sample + TYPES, 0, (width - TYPES) * sizeof *sample);
+    for (uint32_t clause = 0; clause < formula->shape.m; clause++)
+        sample[TYPES + clause_type(formula, run->values, clause)]++;
+    assert(sample[TYPES] == run->energy);
+}
+
+/* Records the run as it is now for all times up to `until`, and returns the next time due. */
+INLINE uint64_t take_until(Record *record, const Run *run, uint64_t until) {
+    State *state = record->state;
+    const uint64_t *times = record->arguments[TIMES].items;
+    for (size_t first = state->taken; state->taken < record->arguments[TIMES].count;
+         state->taken++) {
+        if (times[state->taken] > until) return times[state->taken];
+        assert(times[state->taken] >= run->clock);
+        size_t width = sample_width(record);
+        int64_t *sample = state->samples + state->taken * width;
+        if (state->taken == first)
+            measure(run, width, sample);
+        else
+            memcpy(sample, sample - width, width * sizeof *sample);
+    }
+    return NEVER;
+}
+
+static uint64_t observe(Record *record, const Run *run) {
+    return take_until(record, run, run->clock);
+}
+
+static void end(Record *record, const Run *run) {
+    take_until(record, run, NEVER);
+    const State *state = record->state;
+    const int64_t *sample = state->samples;
+    for (size_t i = 0, width = sample_width(record); i < state->taken; i++, sample += width) {
+        array_append_int(&record->outputs[UNSAT], sample[UNSAT]);
+        array_append_int(&record->outputs[FLIPS], sample[FLIPS]);
+        array_extend(&record->outputs[TYPES], sample + TYPES, (width - TYPES) * sizeof *sample);
+    }
+}
+
+static void transfer(Record *record, Archive *archive) {
+    State *state = record->state;
+    TRANSFER(archive, state->taken);
+    transfer_bytes(archive, state->samples, state->taken * sample_width(record) * sizeof(int64_t));
+}
+
+const Observer samples_observer = {
+    .name = "samples",
+    .arguments = arguments,
+    .outputs = outputs,
+    .plan = plan,
+    .begin = begin,
+    .observe = observe,
+    .end = end,
+    .transfer = transfer,
+};

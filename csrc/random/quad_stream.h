@@ -1,0 +1,29 @@
+/* Four streams side by side, so that one vector draws a word from each. */
+#ifndef RWSAT_QUAD_STREAM_H
+#define RWSAT_QUAD_STREAM_H
+
+#include "random/stream.h"
+#include "simd/vectors.h"
+
+typedef struct {
+    Block a, b, c, counter;
+} QuadStream;
+
+INLINE Stream quad_stream(const QuadStream *quad, uint32_t i) {
+    return (Stream){quad->a[i], quad->b[i], quad->c[i], quad->counter[i]};
+}
+
+INLINE void quad_set_stream(QuadStream *quad, uint32_t i, Stream stream) {
+    quad->a[i] = stream.a;
+    quad->b[i] = stream.b;
+    quad->c[i] = stream.c;
+    quad->counter[i] = stream.counter;
+}
+
+INLINE void quad_words(QuadStream *quad, Block *words) {
+    Block b = quad->b, c = quad->c, next = quad->a + b + quad->counter;
+    *quad = (QuadStream){b ^ b >> 11, c + (c << 3), (c << 24 | c >> 40) + next, quad->counter + 1};
+    *words = next;
+}
+
+#endif

@@ -1,0 +1,73 @@
+/* Random streams: Chris Doty-Humphrey's SFC64, opened by a key of three words.
+ *
+ * Formulas are drawn through these functions and must be the same in every release. */
+#ifndef RWSAT_STREAM_H
+#define RWSAT_STREAM_H
+
+#include "base/compiler.h"
+
+typedef struct {
+    uint64_t a, b, c, counter;
+} Stream;
+
+INLINE uint64_t stream_word(Stream *stream) {
+    uint64_t word = stream->a + stream->b + stream->counter++;
+    stream->a = stream->b ^ (stream->b >> 11);
+    stream->b = stream->c + (stream->c << 3);
+    stream->c = (stream->c << 24 | stream->c >> 40) + word;
+    return word;
+}
+
+/* One SplitMix64 step from key + word: for a given key, distinct words give distinct results. */
+INLINE uint64_t key_fold(uint64_t key, uint64_t word) {
+    uint64_t z = key + word + 0x9e3779b97f4a7c15;
+    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
+    z = (z ^ z >> 27) * 0x94d049bb133111eb;
+    return z ^ z >> 31;
+}
+
+/* Folds in a word at a time, so a change within one word always changes the result. */
+INLINE uint64_t key_fold_bytes(uint64_t key, const void *bytes, size_t size) {
+    uint64_t word;
+    size_t at = 0;
+    for (; size - at >= sizeof word; at += sizeof word) {
+        memcpy(&word, (const char *)bytes + at, sizeof word);
+        key = key_fold(key, word);
+    }
+    if (at == size) return key;
+    word = 0;
+    memcpy(&word, (const char *)bytes + at, size - at);
+    return key_fold(key, word);
+}
+
+/* Distinct keys give distinct states, and the counter keeps those apart for 2^64 words. */
+INLINE Stream stream_open(uint64_t first, uint64_t second, uint64_t third) {
+    Stream stream = {.a = key_fold(0, first), .counter = 1};
+    stream.b = key_fold(stream.a, second);
+    stream.c = key_fold(stream.b, third);
+    for (int i = 0; i < 12; i++) stream_word(&stream);
+    return stream;
+}
+
+/* Exactly uniform on [0, range), from 32 random bits: Lemire's multiplication, drawing again in
+ * the rare case that would leave a bias. */
+INLINE uint32_t stream_scale(Stream *stream, uint32_t bits, uint32_t range) {
+    assert(range > 0);
+    uint64_t product = (uint64_t)bits * range;
+    if (UNLIKELY((uint32_t)product < range)) {
+        uint32_t biased = -range % range;
+        while ((uint32_t)product < biased) product = (stream_word(stream) >> 32) * range;
+    }
+    return (uint32_t)(product >> 32);
+}
+
+INLINE uint32_t stream_below(Stream *stream, uint32_t range) {
+    return stream_scale(stream, (uint32_t)(stream_word(stream) >> 32), range);
+}
+
+/* Uniform on [0, 1). */
+INLINE double stream_unit(Stream *stream) {
+    return (double)(int64_t)(stream_word(stream) >> 11) * 0x1p-53;
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* With probability p any variable of the clause, and else one whose flip takes a true literal from
+ * fewest clauses. */
+#include "rules/scores.h"
+
+enum { P };
+static const Parameter parameters[] = {[P] = {"p", 0, 1}, {0}};
+
+INLINE uint32_t conflict_count(const Step *step, Literal literal) {
+    return degree_of(&step->layout, literal ^ 1);
+}
+
+INLINE uint32_t pick(Step *step) { return pick_lowest(step, conflict_count, step->params[P]); }
+
+static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+
+const Rule VARIANT(low_conflict_rule) = {
+    .name = "low-conflict",
+    .parameters = parameters,
+    .walk = walk,
+};

@@ -1,0 +1,64 @@
+/* probSAT: a variable in proportion to (0.9 + breaks)^-cb, or to cb^-breaks if any clause of the
+ * formula has more than three literals. */
+#include <math.h>
+
+#include "rules/scores.h"
+
+#define TABULATED 64
+
+enum { CB };
+static const Parameter parameters[] = {[CB] = {"cb", 0, INFINITY, .excludes_lowest = true}, {0}};
+
+typedef struct {
+    double cb;
+    bool is_polynomial;
+    double weights[TABULATED]; /* by breaks */
+} Table;
+
+/* The weight for that many breaks, as a multiple of the weight for `other_breaks`. */
+static double weight_ratio(const Table *table, uint32_t breaks, uint32_t other_breaks) {
+    if (table->is_polynomial) return pow((0.9 + breaks) / (0.9 + other_breaks), -table->cb);
+    return pow(table->cb, (double)other_breaks - breaks);
+}
+
+static void tabulate(const double *params, const Shape *shape, void *memory) {
+    Table *table = memory;
+    table->cb = params[CB];
+    table->is_polynomial = shape->longest <= 3;
+    for (uint32_t i = 0; i < TABULATED; i++) table->weights[i] = weight_ratio(table, i, 0);
+}
+
+/* Running sums of the weights, scaled by the greatest, for when the table's would not do. */
+OPAQUE void sum_extreme_weights(const Table *table, const uint32_t *breaks, uint32_t length,
+                                double *sums) {
+    uint32_t best = breaks[0];
+    for (uint32_t i = 1; i < length; i++)
+        if (weight_ratio(table, breaks[i], best) > 1) best = breaks[i];
+    double sum = 0;
+    for (uint32_t i = 0; i < length; i++) sums[i] = sum += weight_ratio(table, breaks[i], best);
+}
+
+INLINE uint32_t pick(Step *step) {
+    const Table *table = step->table;
+    const uint32_t *breaks = step->layout.scores;
+    double sum = 0, *sums = step->layout.weights;
+    uint32_t last = step->length - 1, position = 0;
+    score_all(step, break_count);
+    for (uint32_t i = 0; i <= last; i++)
+        sums[i] = sum += breaks[i] < TABULATED ? table->weights[breaks[i]] : NAN;
+    if (UNLIKELY(!(sum > 1e-200 && sum < 1e200)))
+        sum_extreme_weights(table, breaks, step->length, sums);
+    double point = stream_unit(&step->stream) * sums[last];
+    for (uint32_t i = 0; i < last; i++) position += sums[i] <= point;
+    return position;
+}
+
+static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+
+const Rule VARIANT(probsat_rule) = {
+    .name = "probsat",
+    .parameters = parameters,
+    .table_bytes = sizeof(Table),
+    .tabulate = tabulate,
+    .walk = walk,
+};

@@ -1,0 +1,12 @@
+/* RULE(x) registers x_rule, which a file in this folder defines. */
+RULE(walk)
+RULE(walksat)
+RULE(fms)
+RULE(probsat)
+RULE(low_degree)
+RULE(low_conflict)
+
+#ifndef NDEBUG /* from tests/kernel/trials */
+RULE(trial_tabu)
+RULE(trial_sweep)
+#endif

@@ -1,0 +1,23 @@
+/* A rule says what a step flips. step.h has what its file builds on. */
+#ifndef RWSAT_RULE_H
+#define RWSAT_RULE_H
+
+#include "base/parameter.h"
+#include "engine/run.h"
+
+struct Rule {
+    const char *name;
+    const Parameter *parameters;
+    /* If set: a table that is worked out once from the parameters, for all runs. */
+    size_t table_bytes;
+    void (*tabulate)(const double *params, const Shape *shape, void *table);
+    /* If set: the size of each run's own state. It is all zeros at the start and after a restart.
+     * It is saved and copied as bytes, so it holds no pointer. */
+    size_t (*state_bytes)(const Shape *shape);
+    /* Its loop in the general layout: walk_focused or walk_unfocused, with the rule inlined. */
+    void (*walk)(const Setup *setup, Run *run);
+    bool is_unfocused;  /* its steps do not start from an unsatisfied clause */
+    bool is_plain_walk; /* which has layouts of its own */
+};
+
+#endif

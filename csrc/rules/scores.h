@@ -1,0 +1,70 @@
+/* What a flip would do, and ways to choose by that. */
+#ifndef RWSAT_SCORES_H
+#define RWSAT_SCORES_H
+
+#include "rules/step.h"
+
+INLINE uint32_t count_of_type(const General *layout, uint32_t row, uint32_t type) {
+    const Occurrences *occurrences = &layout->occurrences;
+    uint32_t count = 0;
+    for (uint32_t i = occurrences->starts[row]; i < occurrences->starts[row + 1]; i++)
+        count += layout->types[occurrences->clauses[i]] == type;
+    return count;
+}
+
+/* Among the OR clauses of a literal and the XOR clauses of its variable: how many have that type,
+ * and how many there are. */
+INLINE uint32_t count_around(const General *layout, Literal literal, uint32_t type) {
+    uint32_t xor_row = layout->occurrences.first_xor_row + literal / 2;
+    return (layout->has_or ? count_of_type(layout, literal, type) : 0) +
+           (layout->has_xor ? count_of_type(layout, xor_row, type) : 0);
+}
+
+INLINE uint32_t degree_of(const General *layout, Literal literal) {
+    uint32_t xor_row = layout->occurrences.first_xor_row + literal / 2;
+    return (layout->has_or ? row_length(&layout->occurrences, literal) : 0) +
+           (layout->has_xor ? row_length(&layout->occurrences, xor_row) : 0);
+}
+
+/* The clauses that the flip leaves unsatisfied, and those that it satisfies. */
+INLINE uint32_t break_count(const Step *step, Literal literal) {
+    return count_around(&step->layout, literal ^ 1, 1);
+}
+
+INLINE uint32_t make_count(const Step *step, Literal literal) {
+    return count_around(&step->layout, literal, 0);
+}
+
+INLINE int64_t energy_change(const Step *step, Literal literal) {
+    return (int64_t)break_count(step, literal) - make_count(step, literal);
+}
+
+/* Scores the flip at each position of the clause, and returns the lowest score. */
+INLINE uint32_t score_all(Step *step, uint32_t (*score)(const Step *, Literal)) {
+    uint32_t lowest = UINT32_MAX, *scores = step->layout.scores;
+    for (uint32_t i = 0; i < step->length; i++) {
+        scores[i] = score(step, flip_at(step, i));
+        lowest = MIN(lowest, scores[i]);
+    }
+    return lowest;
+}
+
+/* A uniform one of the positions whose score is at most `limit`. It uses up the scores. */
+INLINE uint32_t pick_up_to(Step *step, uint32_t limit) {
+    uint32_t ties = 0, *scores = step->layout.scores;
+    for (uint32_t i = 0; i < step->length; i++) {
+        bool is_tied = scores[i] <= limit;
+        scores[ties] = i;
+        ties += is_tied;
+    }
+    assert(ties > 0);
+    return scores[draw_below(step, ties)];
+}
+
+/* With probability `noise` any position, and else one of the lowest score. */
+INLINE uint32_t pick_lowest(Step *step, uint32_t (*score)(const Step *, Literal), double noise) {
+    uint32_t lowest = score_all(step, score);
+    return pick_up_to(step, draw_chance(step, noise) ? UINT32_MAX : lowest);
+}
+
+#endif

@@ -1,0 +1,7 @@
+/* Compiles VARIANT_SOURCE for AVX-512, on vectors of 256 bits. */
+#ifdef __x86_64__
+#define VARIANT(name) name##_avx512
+#define VARIANT_AVX512
+#define VARIANT_TARGET "avx2,bmi,bmi2,popcnt,avx512f,avx512vl,avx512bw,avx512vpopcntdq"
+#include "simd/compile.h"
+#endif

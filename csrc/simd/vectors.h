@@ -1,0 +1,162 @@
+/* Vectors of 256 bits, and the few operations on them that each variant does in its own way.
+ * All variants give the same answers. */
+#ifndef RWSAT_VECTORS_H
+#define RWSAT_VECTORS_H
+
+#include "base/compiler.h"
+
+#define BLOCK_BITS 256
+#define BLOCK_WORDS 4
+#define QUAD 4 /* lanes in a vector that holds one word for each */
+
+typedef uint64_t Block __attribute__((vector_size(32), may_alias));
+
+/* Copies whole blocks, from and to any word. */
+INLINE void copy_blocks(uint64_t *to, const uint64_t *from, size_t words) {
+    typedef uint64_t Unaligned __attribute__((vector_size(32), aligned(8), may_alias));
+    for (size_t i = 0; i < words; i += BLOCK_WORDS)
+        *(Unaligned *)(to + i) = *(const Unaligned *)(from + i);
+}
+
+/* count_bits: the set bits of each word.
+ * count_word: those of one word.
+ * multiply_halves: the low halves of the words, multiplied.
+ * any_sign: whether any word is negative as a signed number.
+ * select_bit: the place of the set bit that has `rank` others below it.
+ *
+ * The last two take the counts of a quad of lanes, counts[block * QUAD + lane].
+ * tally_quad: word `lane` of totals[block] gets that lane's running totals, in four 16-bit fields,
+ *   and word `lane` of `sums` its grand total.
+ * locate_quad: for each lane, the word that holds its bit of that rank, and the bit's rank within
+ *   the word. Only the low 16 bits of each answer count. */
+
+#ifdef VARIANT_TARGET
+#include <immintrin.h>
+
+INLINE void count_bits(const Block *block, Block *counts) {
+#ifdef VARIANT_AVX512
+    *counts = (Block)_mm256_popcnt_epi64((__m256i)*block);
+#else
+    __m256i table = _mm256_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4, /* twice */
+                                     0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+    /* The sum of differences of 4 + low and 4 - high adds the two nibbles' counts as well. */
+    __m256i four = _mm256_set1_epi8(4), nibble = _mm256_set1_epi8(15);
+    __m256i low = (__m256i)*block & nibble, high = (__m256i)(*block >> 4) & nibble;
+    *counts = (Block)_mm256_sad_epu8(_mm256_shuffle_epi8(_mm256_add_epi8(four, table), low),
+                                     _mm256_shuffle_epi8(_mm256_sub_epi8(four, table), high));
+#endif
+}
+
+INLINE uint32_t count_word(uint64_t word) { return (uint32_t)_mm_popcnt_u64(word); }
+
+INLINE void multiply_halves(const Block *a, const Block *b, Block *products) {
+    *products = (Block)_mm256_mul_epu32((__m256i)*a, (__m256i)*b);
+}
+
+INLINE bool any_sign(const Block *block) { return _mm256_movemask_pd((__m256d)*block) != 0; }
+
+INLINE size_t select_bit(uint64_t word, uint32_t rank) {
+    assert(rank < count_word(word));
+    return _tzcnt_u64(_pdep_u64((uint64_t)1 << rank, word));
+}
+
+/* Copies one 16-bit field of each word to all four. */
+INLINE __m256i spread_field(__m256i words, int field) {
+    long long low = 0x0100010001000100 + 0x0202020202020202 * field,
+              high = low + 0x0808080808080808;
+    return _mm256_shuffle_epi8(words, _mm256_setr_epi64x(low, high, low, high));
+}
+
+INLINE void tally_quad(const Block *counts, uint32_t blocks, Block *totals, Block *sums) {
+    const __m256i *four = (const __m256i *)counts;
+    __m256i running = _mm256_setzero_si256();
+    for (uint32_t block = 0; block < blocks; block++, four += QUAD) {
+        __m256i fields = _mm256_packus_epi32(_mm256_packus_epi32(four[0], four[1]),
+                                             _mm256_packus_epi32(four[2], four[3]));
+        fields = _mm256_permutevar8x32_epi32(fields, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+        fields = _mm256_add_epi16(fields, _mm256_slli_epi64(fields, 16));
+        fields = _mm256_add_epi16(fields, _mm256_slli_epi64(fields, 32));
+        running = block ? _mm256_add_epi16(fields, spread_field(running, 3)) : fields;
+        totals[block] = (Block)running;
+    }
+    *sums = (Block)running >> 48;
+}
+
+INLINE void locate_quad(const Block *totals, uint32_t blocks, const Block *ranks, Block *words,
+                        Block *inner_ranks) {
+    /* Past the wanted word the differences are negative: as unsigned numbers, never the least. */
+    __m256i rank = spread_field((__m256i)*ranks, 0), least = rank;
+    __m256i passed = _mm256_set1_epi16((short)blocks);
+    for (uint32_t block = 0; block < blocks; block++) {
+        __m256i difference = _mm256_sub_epi16(rank, (__m256i)totals[block]);
+        least = _mm256_min_epu16(least, difference);
+        passed = _mm256_add_epi16(passed, _mm256_srai_epi16(difference, 15));
+    }
+    least = _mm256_min_epu16(least, _mm256_srli_epi64(least, 32));
+    *inner_ranks = (Block)_mm256_min_epu16(least, _mm256_srli_epi64(least, 16));
+    *words = (Block)_mm256_sad_epu8(passed, _mm256_setzero_si256());
+}
+
+#else
+
+#define EACH_FIELD 0x0001000100010001
+
+INLINE void count_bits(const Block *block, Block *counts) {
+    Block sums = *block - (*block >> 1 & 0x5555555555555555);
+    sums = (sums & 0x3333333333333333) + (sums >> 2 & 0x3333333333333333);
+    sums = (sums + (sums >> 4)) & 0x0f0f0f0f0f0f0f0f;
+    sums += sums >> 8;
+    sums += sums >> 16;
+    *counts = (sums + (sums >> 32)) & 0xff;
+}
+
+INLINE uint32_t count_word(uint64_t word) {
+    word -= word >> 1 & 0x5555555555555555;
+    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+    return (uint32_t)(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
+}
+
+INLINE void multiply_halves(const Block *a, const Block *b, Block *products) {
+    for (int i = 0; i < QUAD; i++) (*products)[i] = (uint64_t)(uint32_t)(*a)[i] * (uint32_t)(*b)[i];
+}
+
+INLINE bool any_sign(const Block *block) {
+    return ((*block)[0] | (*block)[1] | (*block)[2] | (*block)[3]) >> 63;
+}
+
+INLINE size_t select_bit(uint64_t word, uint32_t rank) {
+    assert(rank < count_word(word));
+    for (uint32_t i = 0; i < 4; i++) word &= word - (i < rank);
+    for (; rank > 4; rank--) word &= word - 1;
+    return (size_t)__builtin_ctzll(word);
+}
+
+INLINE void tally_quad(const Block *counts, uint32_t blocks, Block *totals, Block *sums) {
+    for (int lane = 0; lane < QUAD; lane++) {
+        uint64_t sum = 0;
+        for (uint32_t block = 0; block < blocks; block++) {
+            const Block *four = &counts[block * QUAD + lane];
+            uint64_t fields = (*four)[0] | (*four)[1] << 16 | (*four)[2] << 32 | (*four)[3] << 48;
+            totals[block][lane] = (sum + fields) * EACH_FIELD;
+            sum = totals[block][lane] >> 48;
+        }
+        (*sums)[lane] = sum;
+    }
+}
+
+INLINE void locate_quad(const Block *totals, uint32_t blocks, const Block *ranks, Block *words,
+                        Block *inner_ranks) {
+    for (int lane = 0; lane < QUAD; lane++) {
+        /* A field keeps its top bit if and only if the total there is at most the rank. */
+        uint64_t rank = (*ranks)[lane], raised = (rank + 0x8000) * EACH_FIELD, passed = 0;
+        for (uint32_t block = 0; block < blocks; block++)
+            passed += (raised - totals[block][lane]) >> 15 & EACH_FIELD;
+        uint64_t word = passed * EACH_FIELD >> 48, last = word - (word > 0);
+        uint64_t before = totals[last / BLOCK_WORDS][lane] >> last % BLOCK_WORDS * 16;
+        (*words)[lane] = word;
+        (*inner_ranks)[lane] = rank - (before & -(uint64_t)(word > 0));
+    }
+}
+
+#endif
+#endif

@@ -1,2 +1,0 @@
-#define VARIANT portable_variant
-#include "variant_body.h"

@@ -1,0 +1,279 @@
+"""Half a run plus its resumption equals the whole, and a state that does not fit is refused."""
+
+import hashlib
+import itertools
+import pickle
+import struct
+import subprocess
+import sys
+
+import pytest
+
+from rwsat_cli._kernel import LAYOUTS, OBSERVERS, Ensemble, Walker, simd_choices
+from tests.kernel.driving import (
+    ALL_RULES,
+    ASSIGNMENT,
+    TRACKING_LAYOUTS,
+    assert_same_results,
+    clauses_of,
+    feed_grid,
+    finish,
+    formula_of,
+    gather,
+    histogram,
+    layouts_for,
+    rule_settings,
+    run_all,
+    samples,
+)
+from tests.kernel.known_runs import CASES
+from tests.kernel.specified_streams import fold
+
+SOURCES = {"sat": Ensemble("sat", 3, 70, 290), "xor": Ensemble("xor", 3, 300, 120)}
+OBSERVING = samples(0, 3, 3, 140, 141, 520, types=True) | histogram(60) | ASSIGNMENT
+MODES = {
+    "unobserved": {},
+    "energies": {"observers": samples(1, 280, 600)},
+    **{name: {"observers": {name: OBSERVING.get(name)}} for name in OBSERVERS},
+    "all observers": {"observers": OBSERVING},
+    "review": {"review_at": 150, "worth_continuing": bool, "observers": samples(600)},
+    "splitting": {"population": 21, "cutoff": 60, "restart": 25},
+}
+UNEVEN_CUTS = (0, 1, 2, 5, 1, 13, 34, 3, 89, 257)
+
+
+def settings_of(layout, rule, mode):
+    common = {"seed": 4, "cutoff": 600, "restart": 140, "layout": layout}
+    return common | rule_settings(rule) | MODES[mode]
+
+
+def goes_together(model, layout, rule, mode):
+    needs_every_energy = mode in ("histogram", "all observers", "splitting")
+    return (
+        layout in layouts_for(model)
+        and (rule == "walk" or layout == "general")
+        and (layout in TRACKING_LAYOUTS or not needs_every_energy)
+    )
+
+
+def run_in_pieces(source, settings, instances, runs, cuts, monkeypatch):
+    """After each cut, a new walker takes over, on another variant and with other lanes."""
+    hosts = zip(itertools.cycle(simd_choices()), itertools.cycle([None, 1, 5, 16, 2, 3, 7]))
+    unstarted = list(itertools.product(range(instances), range(runs)))
+    states, batches, pieces = [], [], 0
+    for steps, (variant, lanes) in zip(itertools.cycle(cuts), hosts):
+        monkeypatch.setenv("RWSAT_SIMD", variant)
+        walker = Walker(source, **settings | {"lanes": lanes})
+        for state in states:
+            walker.resume(state)
+        walker.feed([instance for instance, _ in unstarted], [run for _, run in unstarted])
+        batches.append(walker.advance(steps))
+        saved = walker.save()
+        started = {(instance, run) for instance, run, _ in saved}
+        started.update(zip(batches[-1]["instance"], batches[-1]["run"], strict=True))
+        unstarted = [pair for pair in unstarted if pair not in started]
+        states = [state for _, _, state in reversed(saved)]
+        pieces += bool(states)
+        if not walker.pending:
+            return gather(batches), pieces
+
+
+@pytest.mark.parametrize(
+    ("model", "layout", "rule", "mode"),
+    [c for c in itertools.product(SOURCES, LAYOUTS, ALL_RULES, MODES) if goes_together(*c)],
+)
+def test_a_run_in_pieces_equals_the_whole(model, layout, rule, mode, monkeypatch):
+    source, settings = SOURCES[model], settings_of(layout, rule, mode)
+    whole = run_all(source, instances=2, runs=2, **settings)
+    in_pieces, pieces = run_in_pieces(source, settings, 2, 2, UNEVEN_CUTS, monkeypatch)
+    assert pieces >= 5
+    assert_same_results(in_pieces, whole)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"{layout}, sat, restarts" for layout in layouts_for("sat")),
+        "probes, xor, restarts",
+        "probes, handing over, k = 4",
+        "probes, handing over at once",
+        "watches, full rows",
+        "planes, sat, splitting and restarts",
+    ],
+)
+def test_a_run_can_be_cut_at_every_step(name, monkeypatch):
+    make_source, settings = CASES[name]
+    source, settings = make_source(), {"seed": 11, "cutoff": 400} | settings
+    in_pieces, pieces = run_in_pieces(source, settings, 1, 2, [1], monkeypatch)
+    assert pieces > 50
+    assert_same_results(in_pieces, run_all(source, runs=2, **settings))
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if not name.startswith("default") and "splitting" not in name]
+)
+def test_every_known_run_can_be_resumed(name, monkeypatch):
+    make_source, settings = CASES[name]
+    settings = {key: value for key, value in settings.items() if key not in ("instances", "runs")}
+    source, settings = make_source(), {"seed": 11} | settings | {"cutoff": 1000}
+    in_pieces, _ = run_in_pieces(source, settings, 1, 1, [7, 450], monkeypatch)
+    assert_same_results(in_pieces, run_all(source, **settings))
+
+
+def source_for(layout):
+    return SOURCES["xor" if layout == "probes" else "sat"]
+
+
+def state_after(steps, source, **settings):
+    walker = Walker(source, **settings)
+    walker.feed([3], [5])
+    walker.advance(steps)
+    [(instance, run, state)] = walker.save()
+    assert (instance, run) == (3, 5)
+    return state
+
+
+@pytest.mark.parametrize(
+    ("layout", "mode"), [*((layout, "samples") for layout in LAYOUTS), ("planes", "splitting")]
+)
+def test_saving_disturbs_nothing(layout, mode):
+    settings = settings_of(layout, "walk", mode)
+    walker, batches = feed_grid(Walker(source_for(layout), **settings), 2, 3), []
+    while walker.pending:
+        batches.append(walker.advance(17))
+        assert walker.save() == walker.save()
+    whole = run_all(source_for(layout), instances=2, runs=3, **settings)
+    assert_same_results(gather(batches), whole)
+
+
+def test_a_resumed_run_that_waits_for_a_lane_is_saved_again():
+    settings = settings_of("counts", "walk", "unobserved")
+    states = [state_after(steps, SOURCES["sat"], **settings) for steps in (10, 20)]
+    walker = Walker(SOURCES["sat"], **settings)
+    for state in states:
+        walker.resume(state)
+    walker.advance(0)
+    assert (walker.pending, walker.flips) == (2, 0)
+    assert walker.save() == [(3, 5, state) for state in states]
+
+
+RESUME = """
+import pickle, sys
+from rwsat_cli._kernel import Walker
+from tests.kernel.driving import finish, gather
+
+results = []
+for source, settings, state in pickle.load(sys.stdin.buffer):
+    walker = Walker(source, **settings)
+    walker.resume(state)
+    results.append(gather(finish(walker)))
+pickle.dump(results, sys.stdout.buffer)
+"""
+
+
+def test_a_run_resumes_in_another_process(pytestconfig):
+    jobs = [(source_for(name), settings_of(name, "walk", "samples")) for name in LAYOUTS]
+    jobs.append((SOURCES["sat"], settings_of("planes", "walk", "splitting")))
+    sent = pickle.dumps([(source, s, state_after(50, source, **s)) for source, s in jobs])
+    command = [sys.executable, "-c", RESUME]
+    answer = subprocess.check_output(command, input=sent, cwd=pytestconfig.rootpath)
+    for (source, settings), resumed in zip(jobs, pickle.loads(answer), strict=True):
+        walker = Walker(source, **settings)
+        walker.feed([3], [5])
+        assert_same_results(resumed, gather(finish(walker)))
+
+
+KNOWN_STATES = {
+    ("planes", "all observers"): "c23fa8d6b4",
+    ("watches", "samples"): "3cce4b6b2b",
+    ("probes", "unobserved"): "c541c0e464",
+    ("counts", "histogram"): "7168024471",
+    ("general", "splitting"): "6d7d36e831",
+}
+
+
+@pytest.mark.parametrize(("layout", "mode"), KNOWN_STATES)
+def test_the_state_format_names_these_bytes_on_every_variant(layout, mode, monkeypatch):
+    """If this fails, STATE_FORMAT in csrc/base/archive.h must rise with the new digests."""
+    for variant in simd_choices():
+        monkeypatch.setenv("RWSAT_SIMD", variant)
+        state = state_after(70, source_for(layout), **settings_of(layout, "walk", mode))
+        assert hashlib.sha256(state).hexdigest()[:10] == KNOWN_STATES[layout, mode]
+
+
+@pytest.mark.parametrize(
+    ("layout", "bits_per_clause"), [("watches", 42), ("probes", 1), ("counts", 6), ("general", 3)]
+)
+def test_a_state_is_compact(layout, bits_per_clause):
+    source = Ensemble("xor" if layout == "probes" else "sat", 3, 30_000, 120_000)
+    state = state_after(1000, source, seed=0, cutoff=2000, layout=layout)
+    assert 8 * len(state) < bits_per_clause * 120_000
+
+
+SETTINGS = settings_of("general", "fms", "all observers")
+
+
+def test_any_damage_is_refused_and_leaves_the_walker_as_it_was():
+    state, walker = state_after(70, SOURCES["sat"], **SETTINGS), Walker(SOURCES["sat"], **SETTINGS)
+    for at, byte in enumerate(state):
+        flipped = state[:at] + bytes([byte ^ 1 << at % 8]) + state[at + 1 :]
+        for damaged in (state[:at], flipped, state + bytes(at + 1), bytes(at)):
+            with pytest.raises(ValueError, match="damaged"):
+                walker.resume(damaged)
+    assert walker.pending == 0
+    walker.resume(state)
+    assert gather(finish(walker))["run"].tolist() == [5]
+
+
+@pytest.mark.parametrize(("offset", "message"), [(8, "stream version"), (12, "format")])
+def test_a_state_of_another_release_is_refused(offset, message):
+    body = bytearray(state_after(70, SOURCES["sat"], **SETTINGS)[:-8])
+    body[offset] += 1
+    checksum = fold(0, len(body))
+    for (word,) in struct.iter_unpack("Q", body + bytes(-len(body) % 8)):
+        checksum = fold(checksum, word)
+    with pytest.raises(ValueError, match=message):
+        Walker(SOURCES["sat"], **SETTINGS).resume(bytes(body) + struct.pack("Q", checksum))
+
+
+@pytest.mark.parametrize(
+    ("saved", "resumed"),
+    [
+        ({}, {"seed": 5}),
+        ({}, {"cutoff": 601}),
+        ({}, {"restart": 1}),
+        ({}, {"layout": "counts"}),
+        ({}, {"all_clauses": True}),
+        ({}, {"review_at": 9, "worth_continuing": bool}),
+        ({}, {"observers": ASSIGNMENT}),
+        ({"population": 3}, {"population": 4}),
+        ({"rule": "fms", "params": [0.3]}, {"rule": "walksat", "params": [0.3]}),
+        ({"rule": "fms", "params": [0.3]}, {"rule": "fms", "params": [0.4]}),
+        ({"observers": samples(1, 9)}, {"observers": samples(1, 8)}),
+        ({"observers": samples(1)}, {"observers": samples(1, types=True)}),
+        ({"observers": histogram(1)}, {"observers": histogram(2)}),
+    ],
+    ids=str,
+)
+def test_a_state_of_other_settings_is_refused(saved, resumed):
+    common = {"seed": 4, "cutoff": 600, "layout": "general"}
+    state = state_after(5, SOURCES["sat"], **common | saved)
+    with pytest.raises(ValueError, match="other settings"):
+        Walker(SOURCES["sat"], **common | resumed).resume(state)
+
+
+def test_the_order_of_the_observers_does_not_matter():
+    walker = Walker(SOURCES["sat"], **SETTINGS | {"observers": dict(reversed(OBSERVING.items()))})
+    walker.resume(state_after(70, SOURCES["sat"], **SETTINGS))
+    assert walker.pending == 1
+
+
+def test_a_state_of_another_source_is_refused():
+    ensemble = SOURCES["sat"]
+    clauses = clauses_of(ensemble.formula(4, 3))
+    sources = [ensemble, Ensemble("xor", 3, 70, 290), Ensemble("sat", 3, 70, 291)]
+    sources += [ensemble.formula(4, 3), ensemble.formula(4, 2)]
+    sources += [formula_of(clauses), formula_of(clauses[::-1]), formula_of(clauses, is_xor=True)]
+    for saved, resumed in itertools.permutations(sources, 2):
+        with pytest.raises(ValueError, match="another formula or ensemble"):
+            Walker(resumed, **SETTINGS).resume(state_after(5, saved, **SETTINGS))

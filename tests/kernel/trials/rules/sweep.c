@@ -1,0 +1,27 @@
+/* A rule that makes its whole step, for the checked build's tests: it visits the variables in
+ * order, and flips each unless that raises the energy, and then with probability p. */
+#include "rules/scores.h"
+
+enum { P };
+static const Parameter parameters[] = {[P] = {"p", 0, 1}, {0}};
+
+/* The next variable. */
+static size_t state_bytes(const Shape *shape) { return (void)shape, sizeof(uint32_t); }
+
+INLINE void visit(Step *step) {
+    uint32_t *variable = step->state;
+    Literal literal = flip_of(step, *variable);
+    if (energy_change(step, literal) <= 0 || draw_chance(step, step->params[P]))
+        flip(step, literal);
+    *variable = (*variable + 1) % step->setup->shape.n;
+}
+
+static void walk(const Setup *setup, Run *run) { walk_unfocused(setup, run, visit); }
+
+const Rule VARIANT(trial_sweep_rule) = {
+    .name = "trial-sweep",
+    .parameters = parameters,
+    .state_bytes = state_bytes,
+    .walk = walk,
+    .is_unfocused = true,
+};
