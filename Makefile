@@ -39,7 +39,7 @@ sanitize: install
 	cd $(SANITIZED) && RWSAT_CHECKED=1 PYTHONPATH="$$PWD" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(TESTS)
+		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --capture=sys $(TESTS)
 
 # make benchmark UBCSAT=path/to/ubcsat
 benchmark: install

@@ -39,9 +39,13 @@ static void general_transfer(const Setup *setup, Run *run, Archive *archive) {
 #ifndef NDEBUG
 static void general_check(const Setup *setup, const Run *run) {
     General state = general_of(setup, run, setup->shape.has_xor);
+    const Formula *formula = run->indexed->formula;
     uint32_t energy = 0;
     for (uint32_t clause = 0; clause < setup->shape.m; clause++) {
-        assert(state.types[clause] == clause_type(run->indexed->formula, run->values, clause));
+        if (clause_kind(formula, clause) == CLAUSE_TAUTOLOGY)
+            assert(state.types[clause] > 0);
+        else
+            assert(state.types[clause] == clause_type(formula, run->values, clause));
         if (state.types[clause] > 0) continue;
         assert(state.positions[clause] < run->energy);
         assert(state.unsat[state.positions[clause]] == clause);

@@ -1,8 +1,9 @@
 /* The general layout's state, and its flip.
  *
- * Invariant: types[c] is clause_type of c; unsat[0] to unsat[energy - 1] are the clauses of type
- * 0, and positions[c] is where such a clause stands among them. A flip first takes the mended
- * clauses off that list and then appends the broken ones, each in the order of its row. */
+ * Invariant: types[c] is clause_type of c, or for a tautology any positive number; unsat[0] to
+ * unsat[energy - 1] are the clauses of type 0, and positions[c] is where such a clause stands among
+ * them. A flip first takes the mended clauses off that list and then appends the broken ones, each
+ * in the order of its row. */
 #ifndef RWSAT_GENERAL_STATE_H
 #define RWSAT_GENERAL_STATE_H
 
