@@ -41,10 +41,11 @@ sanitize: install
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --capture=sys $(TESTS)
 
-# make benchmark UBCSAT=path/to/ubcsat
+# make benchmark UBCSAT=path/to/ubcsat, or AGAINST=path/to/another/rwsat
 benchmark: install
 	$(BIN)/python -m compileall -q rwsat_cli
-	$(BIN)/python -m benchmarks.walk $(if $(UBCSAT),--ubcsat '$(UBCSAT)')
+	$(BIN)/python -m benchmarks.walk $(if $(UBCSAT),--ubcsat '$(UBCSAT)') \
+		$(if $(AGAINST),--against '$(AGAINST)')
 
 include paper.mk
 

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from benchmarks.cases import Case, Work
 from rwsat_cli._kernel import Ensemble
 
-RWSAT = [sys.executable, "-m", "rwsat_cli"]
+RWSAT = (sys.executable, "-m", "rwsat_cli")
 
 
 class Timing(NamedTuple):
@@ -48,6 +48,7 @@ def time_command(*words: object, **variables: str) -> tuple[str, float]:
 @dataclass(frozen=True)
 class Rwsat:
     layout: str = ""
+    command: tuple[object, ...] = RWSAT
 
     def time(self, case: Case, work: Work, folder: Path) -> Timing:
         output = folder / "rows.parquet"
@@ -60,7 +61,9 @@ class Rwsat:
         if case.command == "plateau":
             words += ["--t-min", 0]
         words += ["--rule", case.rule, "--workers", 1, "--quiet", "-o", output]
-        _, seconds = time_command(*RWSAT, *words, RWSAT_LAYOUT=self.layout, RWSAT_SIMD=case.simd)
+        _, seconds = time_command(
+            *self.command, *words, RWSAT_LAYOUT=self.layout, RWSAT_SIMD=case.simd
+        )
         return Timing(pq.read_table(output, columns=["flips"])["flips"].to_numpy().sum(), seconds)
 
 

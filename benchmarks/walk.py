@@ -39,7 +39,9 @@ def measure(program: Program, case: Case, work: Work, folder: Path) -> Speed:
 
 def compare(case: Case, peer: Program, repeats: int, folder: Path) -> str:
     peer_case, peer_work = case, case.peers
-    if case.model == "xor":
+    if isinstance(peer, Rwsat) and peer.command != RWSAT:
+        peer_work = case.ours
+    elif case.model == "xor":
         peer, peer_work = Rwsat(), case.ours
         alpha = 5 if case.m < 1000 else 4
         peer_case = replace(case, model="sat", n=case.m // alpha, alpha=alpha)
@@ -53,8 +55,8 @@ def compare(case: Case, peer: Program, repeats: int, folder: Path) -> str:
         case.label,
         f"{median(ours.walking for ours, _ in pairs) / 1e6:.1f}",
         f"{median(theirs.walking for _, theirs in pairs) / 1e6:.2f}",
-        f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})",
-        f"{median(ours.whole_command / theirs.whole_command for ours, theirs in pairs):.1f}",
+        f"{median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g})",
+        f"{median(ours.whole_command / theirs.whole_command for ours, theirs in pairs):.3g}",
     ]
     return f"| {' | '.join(cells)} |"
 
@@ -72,20 +74,26 @@ def report_start_up(repeats: int, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ubcsat", type=Path, help="the executable, built from its branch beta")
+    parser.add_argument("--against", type=Path, help="another rwsat, such as the last release")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=GROUPS, default=GROUPS)
     options = parser.parse_args()
-    if options.ubcsat and not os.access(options.ubcsat, os.X_OK):
-        parser.error(f"{options.ubcsat} is not an executable")
+    for path in filter(None, (options.ubcsat, options.against)):
+        if not os.access(path, os.X_OK):
+            parser.error(f"{path} is not an executable")
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
-    peer = Ubcsat(options.ubcsat.absolute()) if options.ubcsat else Rwsat(layout="general")
     print(time_command(*RWSAT, "--version")[0].strip())
-    print("The peer is", "UBCSAT." if options.ubcsat else "rwsat's general layout: no --ubcsat.")
-    print(
-        "For XOR it is rwsat on SAT of the same k and m. Speeds are in millions of flips a second."
-    )
+    peer: Program
+    if options.against:
+        peer = Rwsat(command=(options.against.absolute(),))
+        print(f"The peer is {options.against}, on the same work.")
+    else:
+        peer = Ubcsat(options.ubcsat.absolute()) if options.ubcsat else Rwsat(layout="general")
+        print("The peer is", "UBCSAT." if options.ubcsat else "the general layout: no --ubcsat.")
+        print("For XOR it is rwsat on SAT of the same k and m.")
+    print("Speeds are in millions of flips a second.")
     print("\n| group | formula | rwsat | peer | ratio | whole command |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:

@@ -62,9 +62,9 @@ def attempts(
             seed=settings.seed,
             cutoff=cutoff,
             rule=rule,
-            rule_param=params[0] if params else 0.0,
+            params=params,
             restart=restart,
-            keep_assignment=True,
+            observers={"assignment": {}},
             lanes=1,
         )
         require_memory("this formula", walker.memory(1, 1))
@@ -73,7 +73,8 @@ def attempts(
             while not len((results := interruptibly(walker.advance))["run"]):
                 watch((spent + walker.flips) / budget, spent + walker.flips)
             if results["solved"][0]:
-                assignment = results["assignment"][0]
+                used = results["assignment"]
+                assignment = np.pad(used, (0, formula.n - len(used)))
                 if not satisfies(formula, assignment):
                     raise RunError("the walk's assignment fails the check: a bug in rwsat")
                 yield Attempt(rule, params, walker.flips, assignment, 0)

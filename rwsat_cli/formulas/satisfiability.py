@@ -34,7 +34,7 @@ _LARGEST_SEARCH_BITS = 18
 Clause = list[int]
 
 
-def checkpoint_flips(m: int) -> int:
+def review_flips(m: int) -> int:
     """After this many flips an unsolved run asks; by then it has cost more than an easy answer."""
     return max(200_000, 500 * m)
 
@@ -63,7 +63,7 @@ def decide(
     """
     if formula.first_empty_clause is not None:
         return False
-    flips = min(max(cutoff, checkpoint_flips(formula.m), _LEAST_WORK), _MOST_WORK)
+    flips = min(max(cutoff, review_flips(formula.m), _LEAST_WORK), _MOST_WORK)
     k = formula.k
     if (
         k

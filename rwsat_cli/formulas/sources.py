@@ -40,7 +40,7 @@ class Source:
     def for_kernel(self) -> Formula | Ensemble:
         if self.fixed is not None:
             return self.fixed
-        return Ensemble(self.model, self.longest, self.n, self.m)
+        return Ensemble(self.model, self.longest, self.n, self.m, self.params)
 
     def formula(self, seed: int, instance: int) -> Formula:
         source = self.for_kernel()

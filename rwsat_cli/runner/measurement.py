@@ -132,7 +132,7 @@ class Measurement(ABC, Generic[S]):
             seed=point.settings.seed,
             cutoff=self.cutoff(point),
             rule=point.rule,
-            rule_param=point.params[0] if point.params else 0.0,
+            params=point.params,
             restart=restart_steps(point.settings.restart, point.source.n),
             lanes=lanes,
             **self.walker_options(point, cancelled),

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rwsat_cli._kernel import Ensemble, Formula, scan_dimacs
-from rwsat_cli.formulas.satisfiability import checkpoint_flips, decide, worth_deciding
+from rwsat_cli.formulas.satisfiability import decide, review_flips, worth_deciding
 
 N = 7
 
@@ -120,5 +120,5 @@ def test_hopeless_sizes_are_not_tried(model, k, n, alpha, worth):
     assert worth_deciding(model, k, n, round(alpha * n)) is worth
 
 
-def test_runs_below_the_threshold_end_long_before_the_checkpoint():
-    assert all(checkpoint_flips(m) > 100 * m for m in (1, 100, 10**7))
+def test_runs_below_the_threshold_end_long_before_their_review():
+    assert all(review_flips(m) > 100 * m for m in (1, 100, 10**7))

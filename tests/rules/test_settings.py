@@ -27,8 +27,11 @@ def two_parameters(monkeypatch):
     monkeypatch.setitem(RULES, "walksat", replace(RULES["walksat"], parameters=parameters))
 
 
-def test_the_rules_are_the_kernels():
-    assert set(RULES) == set(_kernel.RULES)
+@pytest.mark.parametrize(
+    ("ours", "kernels"), [(RULES, _kernel.RULES), (ENSEMBLES, _kernel.ENSEMBLES)]
+)
+def test_the_kernel_has_the_same_names_and_parameters(ours, kernels):
+    assert {name: tuple(p.name for p in one.parameters) for name, one in ours.items()} == kernels
 
 
 @pytest.mark.parametrize("rule", [name for name in RULES if RULES[name].parameters])

@@ -5,7 +5,7 @@ import numpy as np
 from rwsat_cli._kernel import Ensemble
 from rwsat_cli.rules import RULES
 from rwsat_cli.theory import predict
-from tests.kernel.driving import run_all
+from tests.kernel.driving import run_all, samples
 
 DEFAULTS = [
     (rule.name, tuple(one.default(3) for one in rule.parameters))
@@ -32,7 +32,7 @@ def simulated_tres(model, k, alpha, n, instances, rule="walk", params=()):
         instances=instances,
         cutoff=30 * m,
         rule=rule,
-        rule_param=sum(params),
+        params=params,
     )
     assert runs["solved"].mean() > 0.7
     return runs["flips"][runs["solved"]] / m
@@ -41,10 +41,12 @@ def simulated_tres(model, k, alpha, n, instances, rule="walk", params=()):
 def simulated_curve(source, m, times, all_clauses, **settings):
     """phi0 and t, as [run, time]."""
     steps = np.rint(np.asarray(times) * m).astype(int)
-    runs = run_all(source, cutoff=steps[-1], sample_at=steps, all_clauses=all_clauses, **settings)
+    runs = run_all(
+        source, cutoff=steps[-1], observers=samples(*steps), all_clauses=all_clauses, **settings
+    )
     return runs["sample_unsat"] / m, runs["sample_flips"] / m
 
 
-def assert_curve_near(samples, expected, slack=1e-12):
-    error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
-    np.testing.assert_array_less(abs(samples.mean(axis=0) - expected), 4 * error + slack)
+def assert_curve_near(curves, expected, slack=1e-12):
+    error = curves.std(axis=0, ddof=1) / np.sqrt(len(curves))
+    np.testing.assert_array_less(abs(curves.mean(axis=0) - expected), 4 * error + slack)

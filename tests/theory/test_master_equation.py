@@ -36,7 +36,7 @@ def test_the_mean_time_is_that_of_the_plain_chain_and_of_the_kernel(name, rule, 
     formula = FORMULAS[name]
     steps = value("tres", "exact", formula=formula, rule=rule, params=params) * formula.m
     assert steps == pytest.approx(plain_chain.mean_steps(*plain(formula), rule, params), rel=1e-8)
-    runs = run_all(formula, runs=40_000, cutoff=10**6, rule=rule, rule_param=sum(params))
+    runs = run_all(formula, runs=40_000, cutoff=10**6, rule=rule, params=params)
     assert_mean_near(runs["flips"], steps)
 
 
@@ -50,7 +50,7 @@ def test_the_trajectory_matches_the_kernel(name, rule, params, clock):
         "trajectory", "exact", formula=formula, rule=rule, params=params, **{clock: times}
     )
     phi0, t = simulated_curve(
-        formula, formula.m, times, clock == "u", runs=20_000, rule=rule, rule_param=sum(params)
+        formula, formula.m, times, clock == "u", runs=20_000, rule=rule, params=params
     )
     assert_curve_near(phi0, exact["value"])
     if clock == "u":

@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from rwsat_cli import _kernel
-from rwsat_cli.rules import RULES
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import QUANTITIES, Question, applicable_methods, predict
 from tests.theory.asking import value
@@ -18,10 +16,6 @@ BOUNDS = {
     "zeta": (0, np.inf),
     "large-deviation": (-np.inf, 1e-12),
 }
-
-
-def test_every_rule_of_the_kernel_has_a_theory():
-    assert set(RULES) == set(_kernel.RULES)
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ class Plateau(Experiment[PlateauSettings]):
             )
 
     def walker_options(self, point: Point[PlateauSettings], cancelled: Cancelled) -> dict[str, Any]:
-        return {"window_start": _window_start(point)}
+        return {"observers": {"histogram": {"start": _window_start(point)}}}
 
     def result_bytes(self, point: Point[PlateauSettings]) -> int:
         # A window that starts early may meet a good part of all energies.

@@ -92,9 +92,9 @@ class Simulate(Experiment[SimulateSettings]):
         cutoff = self.cutoff(point)
         sample_at = np.rint(_times(point.settings) * point.source.m).astype(np.int64)
         sample_at[-1] = cutoff
+        samples = {"times": np.minimum(sample_at, cutoff), "types": point.settings.types}
         return {
-            "sample_at": np.minimum(sample_at, cutoff),
-            "types": point.settings.types,
+            "observers": {"samples": samples},
             "all_clauses": point.settings.u_max is not None,
         }
 
@@ -107,7 +107,7 @@ class Simulate(Experiment[SimulateSettings]):
     ) -> Measured:
         settings, m = point.settings, point.source.m
         nominal = np.tile(_times(settings), len(results["run"]))
-        flips, unsat = results["sample_flips"].ravel(), results["sample_unsat"].ravel()
+        flips, unsat = results["sample_flips"], results["sample_unsat"]
         measured: Measured = {
             "instance": np.repeat(results["instance"], settings.samples + 1),
             "run": np.repeat(results["run"], settings.samples + 1),
@@ -116,7 +116,7 @@ class Simulate(Experiment[SimulateSettings]):
             "phi0": unsat / m,
         }
         if settings.types:
-            types = results["sample_types"].ravel()
+            types = results["sample_types"]
             sizes = np.full(len(flips), len(types) // len(flips))
             measured["phi_types"] = list_column(sizes, types / m)
         return measured | ({"t": flips / m, "u": nominal} if settings.u_max else {"t": nominal})

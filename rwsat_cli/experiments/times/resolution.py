@@ -50,11 +50,11 @@ class Resolution(Experiment[S]):
     }
 
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
-        checkpoint = satisfiability.checkpoint_flips(point.source.m)
-        if checkpoint >= self.cutoff(point) or not _worth_deciding(point):
+        review_at = satisfiability.review_flips(point.source.m)
+        if review_at >= self.cutoff(point) or not _worth_deciding(point):
             return {}
         return {
-            "checkpoint": checkpoint,
+            "review_at": review_at,
             "worth_continuing": lambda instance: (
                 self._verdict(point, instance, cancelled) is not False
             ),

@@ -32,7 +32,7 @@ def test_satisfiable_agrees_with_trying_every_assignment(rows_of, model, m, t_ma
         formula = Ensemble(model, 3, 7, m).formula(0, row["instance"])
         assert row["satisfiable"] == any(satisfies(formula, each) for each in assignments)
         if not row["satisfiable"]:
-            assert row["flips"] == min(satisfiability.checkpoint_flips(m), round(t_max * m))
+            assert row["flips"] == min(satisfiability.review_flips(m), round(t_max * m))
     assert {row["satisfiable"] for row in rows} == {False, True}
 
 

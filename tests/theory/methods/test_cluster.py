@@ -124,7 +124,7 @@ def test_the_trajectory_matches_simulation(rule, params, clock):
         clock == "u",
         instances=100,
         rule=rule,
-        rule_param=sum(params),
+        params=params,
     )
     series = values("trajectory", "cluster", alpha=1, rule=rule, params=params, **{clock: times})
     assert_curve_near(phi0, series, slack=5e-5)
