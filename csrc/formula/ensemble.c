@@ -18,8 +18,9 @@ Ensemble ensemble_describe(const Model *model, const double *params, uint32_t k,
     return (Ensemble){model, params, shape, key};
 }
 
+#ifndef NDEBUG
 /* The layouts count on this of every model. */
-INLINE bool has_distinct_variables(const Formula *formula) {
+static bool has_distinct_variables(const Formula *formula) {
     for (uint32_t clause = 0; clause < formula->shape.m; clause++) {
         const Literal *literals = clause_literals(formula, clause);
         for (uint32_t i = 0; i < formula->shape.k; i++) {
@@ -30,6 +31,7 @@ INLINE bool has_distinct_variables(const Formula *formula) {
     }
     return true;
 }
+#endif
 
 bool ensemble_draw(const Ensemble *ensemble, uint64_t seed, uint64_t instance, Formula *formula) {
     formula->shape = ensemble->shape;

@@ -3,12 +3,6 @@
 /* How many literals ahead to fetch, which hides the cache misses of a large formula. */
 #define LOOKAHEAD 32
 
-static uint32_t count_or_rows(const Shape *shape) { return shape->has_or ? 2 * shape->n : 0; }
-
-static size_t count_rows(const Shape *shape) {
-    return (size_t)count_or_rows(shape) + (shape->has_xor ? shape->n : 0);
-}
-
 size_t occurrences_bytes(const Shape *shape) {
     return (count_rows(shape) + 1 + shape->size) * sizeof(uint32_t);
 }

@@ -12,6 +12,12 @@ typedef struct {
     uint32_t widest_row;
 } Occurrences;
 
+INLINE uint32_t count_or_rows(const Shape *shape) { return shape->has_or ? 2 * shape->n : 0; }
+
+INLINE size_t count_rows(const Shape *shape) {
+    return (size_t)count_or_rows(shape) + (shape->has_xor ? shape->n : 0);
+}
+
 size_t occurrences_bytes(const Shape *shape);
 Occurrences occurrences_build(const Formula *formula, void *memory);
 

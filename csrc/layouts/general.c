@@ -11,7 +11,7 @@ static bool general_build(const Setup *setup, IndexedFormula *indexed) {
 }
 
 static void general_load(const Setup *setup, Run *run) {
-    General state = general_of(setup, run, setup->shape.has_xor);
+    General state = general_of(setup, run);
     const Formula formula = *run->indexed->formula;
     uint32_t energy = 0;
     for (uint32_t clause = 0; clause < formula.shape.m; clause++) {
@@ -30,7 +30,7 @@ static void general_walk(const Setup *setup, Run *const *runs, uint32_t count) {
 /* The values tell all but the order of the list. */
 static void general_transfer(const Setup *setup, Run *run, Archive *archive) {
     if (archive->is_restoring) general_load(setup, run);
-    General state = general_of(setup, run, setup->shape.has_xor);
+    General state = general_of(setup, run);
     transfer_list(archive, state.unsat, state.energy, setup->shape.m);
     for (uint32_t i = 0; archive->is_restoring && i < state.energy; i++)
         state.positions[state.unsat[i]] = i;
@@ -38,7 +38,7 @@ static void general_transfer(const Setup *setup, Run *run, Archive *archive) {
 
 #ifndef NDEBUG
 static void general_check(const Setup *setup, const Run *run) {
-    General state = general_of(setup, run, setup->shape.has_xor);
+    General state = general_of(setup, run);
     const Formula *formula = run->indexed->formula;
     uint32_t energy = 0;
     for (uint32_t clause = 0; clause < setup->shape.m; clause++) {

@@ -9,12 +9,14 @@
 
 #include "layouts/layout.h"
 
+#define LONG_ROW 12 /* clauses, on average */
+
 typedef struct {
     uint32_t *types, *positions, *unsat;
     uint8_t *values;
     uint32_t energy;
     Occurrences occurrences;
-    bool has_or, has_xor;
+    bool has_or, has_xor, has_long_rows;
     /* Scratch. The first two are the rule's, with an item for each literal of a clause. */
     double *weights;
     uint32_t *scores, *mended, *broken;
@@ -30,8 +32,7 @@ INLINE size_t general_scratch_bytes(const Shape *shape, const IndexedFormula *in
            2 * general_queue_size(indexed) * sizeof(uint32_t);
 }
 
-/* A loop passes `has_xor` as a constant. */
-INLINE General general_of(const Setup *setup, const Run *run, bool has_xor) {
+OPAQUE General general_of(const Setup *setup, const Run *run) {
     size_t m = setup->shape.m, longest = setup->shape.longest;
     uint32_t *types = run->layout_state;
     double *weights = run->indexed->scratch.data;
@@ -43,8 +44,9 @@ INLINE General general_of(const Setup *setup, const Run *run, bool has_xor) {
         .values = run->values,
         .energy = run->energy,
         .occurrences = run->indexed->occurrences,
-        .has_or = !has_xor || setup->shape.has_or,
-        .has_xor = has_xor,
+        .has_or = setup->shape.has_or,
+        .has_xor = setup->shape.has_xor,
+        .has_long_rows = setup->shape.size >= LONG_ROW * count_rows(&setup->shape),
         .weights = weights,
         .scores = scores,
         .mended = scores + longest,
@@ -54,25 +56,25 @@ INLINE General general_of(const Setup *setup, const Run *run, bool has_xor) {
 
 /* Makes a false literal true. The rows are scanned without a branch on what they hold: every clause
  * is written to a queue, and only some are counted. */
-INLINE void general_flip(General *state, Literal literal) {
+INLINE void general_flip(General *state, size_t literal) {
     const uint32_t *starts = state->occurrences.starts, *clauses = state->occurrences.clauses;
     uint32_t *types = state->types, *mended = state->mended, *broken = state->broken;
     size_t mends = 0, breaks = 0;
-    assert(!literal_is_true(state->values, literal));
+    assert(!literal_is_true(state->values, (Literal)literal));
     state->values[literal >> 1] = !(literal & 1);
     if (state->has_or) {
-        for (uint32_t i = starts[literal], end = starts[literal + 1]; i < end; i++) {
+        for (size_t i = starts[literal], end = starts[literal + 1]; i < end; i++) {
             uint32_t clause = mended[mends] = clauses[i];
             mends += types[clause]++ == 0;
         }
-        for (uint32_t i = starts[literal ^ 1], end = starts[(literal ^ 1) + 1]; i < end; i++) {
+        for (size_t i = starts[literal ^ 1], end = starts[(literal ^ 1) + 1]; i < end; i++) {
             uint32_t clause = broken[breaks] = clauses[i];
             breaks += --types[clause] == 0;
         }
     }
     if (state->has_xor) {
-        uint32_t row = state->occurrences.first_xor_row + literal / 2;
-        for (uint32_t i = starts[row], end = starts[row + 1]; i < end; i++) {
+        size_t row = state->occurrences.first_xor_row + literal / 2;
+        for (size_t i = starts[row], end = starts[row + 1]; i < end; i++) {
             uint32_t clause = mended[mends] = broken[breaks] = clauses[i];
             uint32_t is_satisfied = types[clause] ^= 1;
             mends += is_satisfied;

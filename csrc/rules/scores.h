@@ -5,10 +5,19 @@
 #include "rules/step.h"
 
 INLINE uint32_t count_of_type(const General *layout, uint32_t row, uint32_t type) {
-    const Occurrences *occurrences = &layout->occurrences;
+    const uint32_t *start = layout->occurrences.starts + row;
+    const uint32_t *clauses = layout->occurrences.clauses, *types = layout->types;
+    size_t i = start[0], end = start[1];
     uint32_t count = 0;
-    for (uint32_t i = occurrences->starts[row]; i < occurrences->starts[row + 1]; i++)
-        count += layout->types[occurrences->clauses[i]] == type;
+    /* Short rows of OR clauses are counted faster without vectors. */
+    if (layout->has_long_rows || layout->has_xor) {
+        for (; i < end; i++) count += types[clauses[i]] == type;
+        return count;
+    }
+    for (; i < end; i++) {
+        count += types[clauses[i]] == type;
+        __asm__("" : "+r"(count));
+    }
     return count;
 }
 

@@ -75,6 +75,7 @@ INLINE void make_steps(const Setup *setup, Run *run, bool has_xor, PickPosition 
                        MakeStep *make_step) {
     assert(setup->rule->is_unfocused == !pick);
     const Formula formula = *run->indexed->formula;
+    const General layout = general_of(setup, run);
     Step step = {
         .setup = setup,
         .params = setup->params,
@@ -82,8 +83,11 @@ INLINE void make_steps(const Setup *setup, Run *run, bool has_xor, PickPosition 
         .state = run->rule_state,
         .clock = run->clock,
         .stream = run->stream,
-        .layout = general_of(setup, run, has_xor),
+        .layout = layout,
     };
+    /* Now known to the compiler. */
+    step.layout.has_xor = has_xor;
+    step.layout.has_or |= !has_xor;
     uint32_t steps = 0;
     for (; steps < run->budget && step.layout.energy > run->floor; step.clock++) {
         if (pick)

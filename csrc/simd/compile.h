@@ -9,6 +9,7 @@
 #define PRAGMA(text) PRAGMA_TEXT(text)
 #ifdef __clang__
 #include <immintrin.h> /* before the pragma, which would retarget its functions */
+#pragma clang diagnostic ignored "-Wpragma-clang-attribute" /* a file may have no function */
 PRAGMA(clang attribute push(__attribute__((target(VARIANT_TARGET))), apply_to = function))
 #else
 PRAGMA(GCC target(VARIANT_TARGET))
