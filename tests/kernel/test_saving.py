@@ -13,7 +13,6 @@ from rwsat_cli._kernel import LAYOUTS, OBSERVERS, Ensemble, Walker, simd_choices
 from tests.kernel.driving import (
     ALL_RULES,
     ASSIGNMENT,
-    TRACKING_LAYOUTS,
     assert_same_results,
     clauses_of,
     feed_grid,
@@ -34,7 +33,7 @@ OBSERVING = samples(0, 3, 3, 140, 141, 520, types=True) | histogram(60) | ASSIGN
 MODES = {
     "unobserved": {},
     "energies": {"observers": samples(1, 280, 600)},
-    **{name: {"observers": {name: OBSERVING.get(name)}} for name in OBSERVERS},
+    **{name: {"observers": {name: OBSERVING[name]}} for name in OBSERVERS},
     "all observers": {"observers": OBSERVING},
     "review": {"review_at": 150, "worth_continuing": bool, "observers": samples(600)},
     "splitting": {"population": 21, "cutoff": 60, "restart": 25},
@@ -48,12 +47,11 @@ def settings_of(layout, rule, mode):
 
 
 def goes_together(model, layout, rule, mode):
-    needs_every_energy = mode in ("histogram", "all observers", "splitting")
-    return (
-        layout in layouts_for(model)
-        and (rule == "walk" or layout == "general")
-        and (layout in TRACKING_LAYOUTS or not needs_every_energy)
-    )
+    try:
+        Walker(SOURCES[model], **settings_of(layout, rule, mode))
+    except ValueError as error:
+        return layout == "general" or "cannot run" not in str(error)
+    return True
 
 
 def run_in_pieces(source, settings, instances, runs, cuts, monkeypatch):
