@@ -4,6 +4,7 @@ import numpy as np
 
 from rwsat_cli import _kernel
 from rwsat_cli._kernel import LAYOUTS, Formula, Walker
+from rwsat_cli.rules import RULES
 
 ALL_RULES = _kernel.RULES | _kernel.TRIAL_RULES
 TRIAL_PARAMS = {"p": 0.3, "tenure": 6}
@@ -21,8 +22,9 @@ def histogram(start):
 
 def rule_settings(rule, k=3):
     """The rule with its default parameters."""
-    params = [(TRIAL_PARAMS | {"eta": 0.37, "cb": 2.06})[name] for name in ALL_RULES[rule]]
-    return {"rule": rule, "params": params}
+    if rule in _kernel.TRIAL_RULES:
+        return {"rule": rule, "params": [TRIAL_PARAMS[name] for name in ALL_RULES[rule]]}
+    return {"rule": rule, "params": [one.default(k) for one in RULES[rule].parameters]}
 
 
 def layouts_for(model):
