@@ -5,6 +5,7 @@ RULE(fms)
 RULE(probsat)
 RULE(low_degree)
 RULE(low_conflict)
+RULE(asat)
 
 #ifndef NDEBUG /* from tests/kernel/trials */
 RULE(trial_tabu)

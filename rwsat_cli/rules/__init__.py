@@ -11,6 +11,7 @@ _MODULES = (
     "probsat",
     "low_degree",
     "low_conflict",
+    "asat",
 )
 
 RULES: dict[str, Rule] = {

@@ -135,6 +135,7 @@ RULE_SETTINGS = [
     ("probsat", 5000.0),
     ("low-degree", 0.3),
     ("low-conflict", 0.3),
+    ("asat", 0.21),
 ]
 
 # Neighbours (k, n, m) between which the default layout changes, in at least one of four settings.

@@ -39,6 +39,8 @@ class Chain:
             case "fms", eta:
                 rises = np.maximum(0, self.energy[targets] - self.energy[state])
                 chances = uniform * eta**rises
+            case "asat", p:
+                chances = uniform * np.where(self.energy[targets] > self.energy[state], p, 1)
             case "probsat", cb:
                 is_polynomial = max(map(len, self.clauses)) <= 3
                 base, power = (0.9 + breaks, cb) if is_polynomial else (cb, breaks)

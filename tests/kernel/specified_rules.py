@@ -80,6 +80,12 @@ def fms(step, eta):
     return variable if rise <= 0 or step.chance(eta**rise) else None
 
 
+@specifies("asat")
+def asat(step, p):
+    variable = step.any_of(step.variables)
+    return variable if step.energy_change(variable) <= 0 or step.chance(p) else None
+
+
 @specifies("probsat")
 def probsat(step, cb):
     breaks = map(step.breaks, step.variables)

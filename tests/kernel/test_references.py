@@ -25,6 +25,7 @@ EFFORTS = [1, pytest.param(40, marks=pytest.mark.verify)]
         ("ii8a1", {}, 204.5, 0.2),
         ("flat30-2", {}, 4646, 16),
         ("uf50-01", WALKSAT, 515.3, 1.1),
+        ("uf50-01", {"rule": "asat", "params": [0.21]}, 1248, 8),
         ("uf100-0285", WALKSAT, 22_510, 160),
     ],
     ids=str,

@@ -41,6 +41,8 @@ def rule_chances(rule, params, clause, clauses, is_xor, state):
         return noisy_lowest(breaks, value if breaks.min() else 0)
     if rule == "fms":
         return np.minimum(1, value ** (breaks - [changes(x, True) for x in clause])) / len(clause)
+    if rule == "asat":
+        return np.where(breaks > [changes(x, True) for x in clause], value, 1) / len(clause)
     assert rule == "probsat", f"{rule} is not described here"
     weights = (0.9 + breaks) ** -value if max(map(len, clauses)) <= 3 else value**-breaks
     return weights / weights.sum()
