@@ -142,7 +142,8 @@ class Walker:
             window of one step); `hist_size` (int64); and, run after run, `hist_size` entries of
             `hist_unsat` and `hist_count` (int64).
         population: `log_p` (float64; -inf, and not `solved`, if the population died out).
-            `flips` is then the sum over all copies.
+            `flips` is then the sum over all copies, and `solved_at` (float64) the mean time of
+            those that solved it. `log_p_quarter` is from a second pass with a quarter of them.
         assignment: `assignment` (bool, [run, variable]), up to the highest variable used.
         """
     def save(self) -> list[tuple[int, int, bytes]]:

@@ -142,7 +142,7 @@ cdef class Walker:
     cdef take_results(self):
         cdef c.ActiveObserver *active
         results = {}
-        omitted = 0 if self.native.splitting.population else 1 << c.RESULT_LOG_P
+        omitted = 0 if self.native.splitting.population else 0b111 << c.RESULT_LOG_P
         take_outputs(results, c.result_fields, self.native.results, omitted)
         for i in range(self.native.recording.count):
             active = &self.native.recording.active[i]

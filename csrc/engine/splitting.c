@@ -14,6 +14,18 @@ size_t splitting_bytes(const Splitting *splitting, const Setup *setup) {
     return 2 * (size_t)splitting->population * (snapshot_bytes(setup) + sizeof(uint32_t));
 }
 
+static void begin_pass(Splitting *splitting, const Setup *setup, bool is_quarter) {
+    splitting->is_quarter = is_quarter;
+    splitting->stage = splitting->launched = 0;
+    /* Stage 0 only draws the assignments: all are at this level from the start. */
+    splitting->level = splitting->spacing = setup->shape.m;
+    splitting->log_p = 0;
+}
+
+static Stream stream_of_copy(const Splitting *splitting, uint32_t copy) {
+    return stream_open(splitting->keys[splitting->is_quarter], splitting->stage, copy);
+}
+
 bool splitting_begin(Splitting *splitting, Lanes *lanes, int64_t instance, int64_t number) {
     assert(!splitting->is_running && lanes->busy == 0);
     const Setup *setup = lanes->setup;
@@ -21,13 +33,11 @@ bool splitting_begin(Splitting *splitting, Lanes *lanes, int64_t instance, int64
     size_t population = splitting->population, bytes = population * snapshot_bytes(setup);
     splitting->instance = instance;
     splitting->number = number;
-    splitting->key = stream_word(&stream);
-    splitting->stage = splitting->launched = 0;
+    for (int pass = 0; pass < 2; pass++) splitting->keys[pass] = stream_word(&stream);
     splitting->suspended_at = splitting->suspended.size = 0;
     splitting->flips_before = lanes->flips;
-    /* Stage 0 only draws the assignments: all are at this level from the start. */
-    splitting->level = splitting->spacing = setup->shape.m;
-    splitting->log_p = 0;
+    memset(&splitting->full, 0, sizeof splitting->full);
+    begin_pass(splitting, setup, false);
     splitting->is_running = true;
     if (!buffer_reserve(&splitting->before, bytes) || !buffer_reserve(&splitting->after, bytes) ||
         !buffer_reserve(&splitting->parents, 2 * population * sizeof(uint32_t)))
@@ -55,7 +65,13 @@ static bool transfer_copies(Splitting *splitting, Lanes *lanes, Archive *archive
 }
 
 bool splitting_transfer(Splitting *splitting, Lanes *lanes, Archive *archive) {
-    size_t population = splitting->population, bytes = snapshot_bytes(lanes->setup);
+    uint8_t is_quarter = splitting->is_quarter;
+    TRANSFER(archive, is_quarter);
+    splitting->is_quarter = is_quarter;
+    TRANSFER(archive, splitting->full.log_p);
+    TRANSFER(archive, splitting->full.solved_at);
+    TRANSFER(archive, splitting->full.flips);
+    size_t population = splitting_copies(splitting), bytes = snapshot_bytes(lanes->setup);
     uint64_t flips = lanes->flips - splitting->flips_before;
     TRANSFER(archive, flips);
     splitting->flips_before = lanes->flips - flips;
@@ -65,7 +81,7 @@ bool splitting_transfer(Splitting *splitting, Lanes *lanes, Archive *archive) {
     TRANSFER(archive, splitting->launched);
     TRANSFER(archive, splitting->log_p);
     if (splitting->stage > 0) {
-        transfer_list(archive, splitting->parents.data, population, splitting->population);
+        transfer_list(archive, splitting->parents.data, population, splitting_copies(splitting));
         transfer_bytes(archive, splitting->before.data, population * bytes);
     }
     transfer_bytes(archive, splitting->after.data, splitting->launched * bytes);
@@ -74,8 +90,8 @@ bool splitting_transfer(Splitting *splitting, Lanes *lanes, Archive *archive) {
 
 /* Systematic resampling: each survivor gets population / survivors copies, on average exactly. */
 static void choose_parents(Splitting *splitting, const uint32_t *survivors, uint32_t count) {
-    uint32_t *parents = splitting->parents.data, population = splitting->population;
-    Stream stream = stream_open(splitting->key, splitting->stage, population);
+    uint32_t *parents = splitting->parents.data, population = splitting_copies(splitting);
+    Stream stream = stream_of_copy(splitting, population);
     uint64_t offset = stream_below(&stream, count);
     for (uint64_t copy = 0; copy < population; copy++)
         parents[copy] = survivors[(copy * count + offset) / population];
@@ -90,19 +106,33 @@ static void choose_level(Splitting *splitting, double fraction, uint32_t highest
     splitting->level = highest_energy - splitting->spacing;
 }
 
-static void end_stage(Splitting *splitting, const Setup *setup) {
-    uint32_t population = splitting->population, count = 0, highest_energy = 0;
+static void end_pass(Splitting *splitting, const Lanes *lanes, double solved_at) {
+    splitting->is_running = !splitting->is_quarter;
+    if (!splitting->is_running) return;
+    splitting->full.log_p = splitting->log_p;
+    splitting->full.solved_at = solved_at;
+    splitting->full.flips = lanes->flips - splitting->flips_before;
+    begin_pass(splitting, lanes->setup, true);
+}
+
+static void end_stage(Splitting *splitting, const Lanes *lanes) {
+    const Setup *setup = lanes->setup;
+    uint32_t population = splitting_copies(splitting), count = 0, highest_energy = 0;
+    double clocks = 0;
     uint32_t *survivors = (uint32_t *)splitting->parents.data + population;
     for (uint32_t copy = 0; copy < population; copy++) {
-        uint32_t energy = (uint32_t)snapshot_in(&splitting->after, setup, copy)->energy;
-        if (energy > splitting->level) continue;
+        const Snapshot *reached = snapshot_in(&splitting->after, setup, copy);
+        if (reached->energy > splitting->level) continue;
         survivors[count++] = copy;
-        highest_energy = MAX(highest_energy, energy);
+        highest_energy = MAX(highest_energy, (uint32_t)reached->energy);
+        clocks += (double)reached->clock;
     }
     double fraction = (double)count / population;
     splitting->log_p += log(fraction);
-    splitting->is_running = highest_energy > 0;
-    if (!splitting->is_running) return;
+    if (highest_energy == 0) {
+        end_pass(splitting, lanes, count ? clocks / count : NAN);
+        return;
+    }
     choose_parents(splitting, survivors, count);
     choose_level(splitting, fraction, highest_energy);
     Buffer reached = splitting->after;
@@ -142,8 +172,7 @@ static bool launch_copy(Splitting *splitting, Lanes *lanes) {
     Run *run = lanes_occupy(lanes, splitting->instance);
     if (!run) return false;
     run->number = copy;
-    Stream stream = stream_open(splitting->key, splitting->stage, copy);
-    run_start(setup, run, stream, from, splitting->level);
+    run_start(setup, run, stream_of_copy(splitting, copy), from, splitting->level);
     splitting_attend(splitting, lanes, lanes->busy - 1);
     return true;
 }
@@ -151,8 +180,8 @@ static bool launch_copy(Splitting *splitting, Lanes *lanes) {
 bool splitting_prepare(Splitting *splitting, Lanes *lanes) {
     assert(splitting->is_running && !splitting_can_walk(splitting, lanes));
     if (splitting->suspended_at < splitting->suspended.size) return resume_copy(splitting, lanes);
-    if (splitting->launched < splitting->population) return launch_copy(splitting, lanes);
-    end_stage(splitting, lanes->setup);
+    if (splitting->launched < splitting_copies(splitting)) return launch_copy(splitting, lanes);
+    end_stage(splitting, lanes);
     return true;
 }
 

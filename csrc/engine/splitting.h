@@ -4,7 +4,10 @@
  * time. The survivors are copied back to full strength, and so on down to level 0. Every solving
  * run passes every level, so the product of the surviving fractions, times the population's mean
  * chance of going on to solve, is a martingale. It ends as the product alone, which is thus
- * unbiased. That holds however a level is chosen, if only from the stages before it. */
+ * unbiased. That holds however a level is chosen, if only from the stages before it.
+ *
+ * Yet a population that is too small comes out low in nearly every repeat. So a repeat ends with a
+ * second, independent pass by a quarter of the population, which then comes out lower still. */
 #ifndef RWSAT_SPLITTING_H
 #define RWSAT_SPLITTING_H
 
@@ -14,8 +17,9 @@
 typedef struct {
     uint32_t population;
     int64_t instance, number;
-    uint64_t key, stage;
-    uint64_t flips_before; /* the lanes' flips, less this repeat's */
+    bool is_quarter;         /* in its second pass */
+    uint64_t keys[2], stage; /* a key for each pass */
+    uint64_t flips_before;   /* the lanes' flips, less this repeat's */
     uint32_t level, spacing;
     uint32_t launched;    /* copies of this stage so far */
     Buffer before, after; /* snapshots, at the start and end of the stage */
@@ -24,9 +28,17 @@ typedef struct {
      */
     Array suspended;
     size_t suspended_at;
-    double log_p;
+    double log_p; /* of the pass under way */
+    struct {
+        double log_p, solved_at; /* the mean clock of the copies that solved the formula */
+        uint64_t flips;
+    } full; /* what the first pass gave */
     bool is_running;
 } Splitting;
+
+INLINE uint32_t splitting_copies(const Splitting *splitting) {
+    return splitting->is_quarter ? (splitting->population + 3) / 4 : splitting->population;
+}
 
 size_t splitting_bytes(const Splitting *splitting, const Setup *setup);
 
@@ -38,7 +50,7 @@ bool splitting_begin(Splitting *splitting, Lanes *lanes, int64_t instance, int64
 bool splitting_transfer(Splitting *splitting, Lanes *lanes, Archive *archive);
 
 INLINE bool splitting_has_waiting_copy(const Splitting *splitting) {
-    return splitting->launched < splitting->population ||
+    return splitting->launched < splitting_copies(splitting) ||
            splitting->suspended_at < splitting->suspended.size;
 }
 
@@ -47,7 +59,7 @@ INLINE bool splitting_can_walk(const Splitting *splitting, const Lanes *lanes) {
     return lanes->busy > 0 && !(lanes_have_room(lanes) && splitting_has_waiting_copy(splitting));
 }
 
-/* Launches a copy or ends the stage. It clears `is_running` when `log_p` is final. */
+/* Launches a copy or ends the stage. It clears `is_running` at the end of the second pass. */
 bool splitting_prepare(Splitting *splitting, Lanes *lanes);
 
 /* Takes the snapshot of runs[i] and frees its lane, if it has ended. */

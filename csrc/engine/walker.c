@@ -7,9 +7,13 @@
 #include "engine/saved_run.h"
 
 const Field result_fields[RESULT_COUNT + 1] = {
-    [RESULT_INSTANCE] = {"instance", TYPE_INT}, [RESULT_RUN] = {"run", TYPE_INT},
-    [RESULT_FLIPS] = {"flips", TYPE_INT},       [RESULT_SOLVED] = {"solved", TYPE_BOOL},
+    [RESULT_INSTANCE] = {"instance", TYPE_INT},
+    [RESULT_RUN] = {"run", TYPE_INT},
+    [RESULT_FLIPS] = {"flips", TYPE_INT},
+    [RESULT_SOLVED] = {"solved", TYPE_BOOL},
     [RESULT_LOG_P] = {"log_p", TYPE_REAL},
+    [RESULT_LOG_P_QUARTER] = {"log_p_quarter", TYPE_REAL},
+    [RESULT_SOLVED_AT] = {"solved_at", TYPE_REAL},
 };
 
 static bool splits(const Walker *walker) { return walker->splitting.population > 0; }
@@ -132,9 +136,11 @@ static bool prepare(Walker *walker) {
     if (!repeat->is_running) return begin_next(walker);
     if (!splitting_prepare(repeat, &walker->lanes)) return false;
     if (!repeat->is_running) {
-        uint64_t flips = walker->lanes.flips - repeat->flips_before;
-        report(walker, repeat->instance, repeat->number, flips, repeat->log_p > -INFINITY);
-        array_append_real(&walker->results[RESULT_LOG_P], repeat->log_p);
+        double log_p = repeat->full.log_p;
+        report(walker, repeat->instance, repeat->number, repeat->full.flips, log_p > -INFINITY);
+        array_append_real(&walker->results[RESULT_LOG_P], log_p);
+        array_append_real(&walker->results[RESULT_LOG_P_QUARTER], repeat->log_p);
+        array_append_real(&walker->results[RESULT_SOLVED_AT], repeat->full.solved_at);
     }
     return true;
 }

@@ -11,7 +11,16 @@
 #define STREAM_VERSION 2
 
 /* What every run that has ended reports, beside the observers' outputs. */
-enum { RESULT_INSTANCE, RESULT_RUN, RESULT_FLIPS, RESULT_SOLVED, RESULT_LOG_P, RESULT_COUNT };
+enum {
+    RESULT_INSTANCE,
+    RESULT_RUN,
+    RESULT_FLIPS,
+    RESULT_SOLVED,
+    RESULT_LOG_P, /* this and those after it are splitting's */
+    RESULT_LOG_P_QUARTER,
+    RESULT_SOLVED_AT,
+    RESULT_COUNT
+};
 extern const Field result_fields[RESULT_COUNT + 1];
 
 typedef struct {

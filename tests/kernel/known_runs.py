@@ -248,6 +248,7 @@ def answer_of(name):
     source, settings = make_source(), {"seed": 11, "cutoff": 1000} | settings
     grid = {"instances": settings.pop("instances", 2), "runs": settings.pop("runs", 3)}
     results = run_all(source, **grid, **settings)
+    results = {name: results[name] for name in results.keys() - {"log_p_quarter", "solved_at"}}
     layout = Walker(source, **settings).layout
     return f"{layout} {results['flips'].sum()} {digest_of(results)}"
 

@@ -186,7 +186,7 @@ KNOWN_STATES = {
     ("watches", "samples"): "3cce4b6b2b",
     ("probes", "unobserved"): "c541c0e464",
     ("counts", "histogram"): "7168024471",
-    ("general", "splitting"): "6d7d36e831",
+    ("general", "splitting"): "454dd67383",
 }
 
 

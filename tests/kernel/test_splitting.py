@@ -39,6 +39,12 @@ def test_the_mean_of_p_is_exact_for_any_population(settings, population):
     )
     assert_mean_near(np.exp(results["log_p"]), exact)
     np.testing.assert_array_equal(results["solved"], np.isfinite(results["log_p"]))
+    assert_mean_near(np.exp(results["log_p_quarter"]), exact)
+    assert abs(np.corrcoef(np.exp([results["log_p"], results["log_p_quarter"]]))[0, 1]) < 0.1
+    # The mean time of solving, summed by parts. Each repeat weighs as much as its P.
+    earlier = (chain.law_after(t, settings.get("restart", 0))[chain.energy == 0] for t in range(7))
+    weighted = np.exp(results["log_p"]) * np.nan_to_num(results["solved_at"])
+    assert_mean_near(weighted, 7 * exact - sum(law.sum() for law in earlier))
 
 
 @pytest.mark.parametrize("rule", ALL_RULES)

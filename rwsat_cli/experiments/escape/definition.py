@@ -75,9 +75,22 @@ class Escape(Resolution[EscapeSettings]):
                 "Splitting's ln P of a solution within `t_max`: -inf, and not `solved`, if the "
                 "population died out. `flips` then sums over all walkers, and `t` is null.",
             ),
+            Column(
+                "log_p_quarter",
+                REAL,
+                "The same from a quarter of the population, which shows whether that is too small.",
+                since=2,
+            ),
+            Column(
+                "t_solved",
+                REAL,
+                "The mean `t` at which its walkers solved the formula, which shows whether `t_max` "
+                "is too short.",
+                since=2,
+            ),
         ),
     )
-    summarized = (*Resolution.summarized, "log_p")
+    summarized = (*Resolution.summarized, "log_p", "log_p_quarter", "t_solved")
     statistics = Resolution.statistics + splitting.STATISTICS
     predicted = "zeta"
     figures: ClassVar = Resolution.figures | {"zeta": "escape.zeta_figure"}
@@ -100,7 +113,8 @@ class Escape(Resolution[EscapeSettings]):
         measured = super().measure(point, results, cancelled)
         if "log_p" in results:
             del measured["t"]
-            measured["log_p"] = results["log_p"]
+            measured |= {name: results[name] for name in ("log_p", "log_p_quarter")}
+            measured["t_solved"] = results["solved_at"] / point.source.m
         return measured
 
     def summarize(self, sample: Sample) -> Entry:
