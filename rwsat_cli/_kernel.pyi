@@ -104,6 +104,7 @@ class Walker:
             samples: the energy at the non-decreasing `times`, up to `cutoff`; perhaps the `types`.
             histogram: of the energy after steps `start` + 1 to `cutoff`.
             assignment: the one at which the run ends.
+            lowest: the lowest energy that the run met.
         population: if positive, a run is one repeat of multilevel splitting with that many copies.
             It takes no observers.
         review_at: a run still unsolved after that many steps ends there unless
@@ -145,6 +146,7 @@ class Walker:
             `flips` is then the sum over all copies, and `solved_at` (float64) the mean time of
             those that solved it. `log_p_quarter` is from a second pass with a quarter of them.
         assignment: `assignment` (bool, [run, variable]), up to the highest variable used.
+        lowest: `best_unsat` (int64).
         """
     def save(self) -> list[tuple[int, int, bytes]]:
         """The instance, run and state of each run under way, or resumed and still in the queue.

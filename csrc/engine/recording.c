@@ -38,6 +38,11 @@ bool recording_begin(Recording *recording, const Run *run) {
     return true;
 }
 
+void recording_restart(Recording *recording, const Run *run) {
+    FOR_EACH_ACTIVE(active, recording)
+        if (active->observer->restart) active->observer->restart(&active->records[run->lane], run);
+}
+
 void recording_end(Recording *recording, const Run *run) {
     FOR_EACH_ACTIVE(active, recording) active->observer->end(&active->records[run->lane], run);
 }

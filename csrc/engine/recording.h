@@ -28,6 +28,7 @@ size_t recording_bytes(const Recording *recording);
 
 /* Each calls its namesake in every observer. */
 bool recording_begin(Recording *recording, const Run *run);
+void recording_restart(Recording *recording, const Run *run);
 void recording_end(Recording *recording, const Run *run);
 void recording_transfer(Recording *recording, const Run *run, Archive *archive);
 

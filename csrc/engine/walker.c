@@ -89,7 +89,10 @@ INLINE void attend(Walker *walker, uint32_t i) {
     Run *run = walker->lanes.runs[i];
     run->pause_at = recording_observe(&walker->recording, run);
     if (run->clock < walker->review_at) run->pause_at = MIN(run->pause_at, walker->review_at);
-    if (!run_settle(&walker->setup, run) && !fails_review(walker, run)) return;
+    uint64_t next_restart = run->next_restart;
+    bool has_ended = run_settle(&walker->setup, run);
+    if (run->next_restart != next_restart) recording_restart(&walker->recording, run);
+    if (!has_ended && !fails_review(walker, run)) return;
     report(walker, run->instance, run->number, run_flips(run), run->energy == 0);
     recording_end(&walker->recording, run);
     lanes_vacate(&walker->lanes, i);

@@ -51,6 +51,8 @@ typedef struct {
      * which the run must pause, or NEVER. Without `every_energy`, the energy is exact only there.
      */
     uint64_t (*observe)(Record *record, const Run *run);
+    /* After a restart, with the new assignment. */
+    void (*restart)(Record *record, const Run *run);
     /* Appends to the outputs. */
     void (*end)(Record *record, const Run *run);
     /* Saves or restores the state. */

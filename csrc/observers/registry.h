@@ -2,3 +2,4 @@
 OBSERVER(samples)
 OBSERVER(histogram)
 OBSERVER(assignment)
+OBSERVER(lowest)

@@ -52,6 +52,7 @@ def solve(operands: Sequence[str], flags: Flags) -> int:
     for attempt in tried:
         _describe(formula, settings, attempt)
     if (assignment := tried[-1].assignment) is None:
+        _comment(f"fewest unsatisfied clauses met: {min(one.best_unsat for one in tried)}")
         print("s UNKNOWN")
         return UNKNOWN
     print("s SATISFIABLE")

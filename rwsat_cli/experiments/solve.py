@@ -46,6 +46,7 @@ class Attempt(NamedTuple):
     assignment: Assignment | None
     trials: int
     """The stretches from a fresh assignment to a restart that failed."""
+    best_unsat: int
 
 
 def attempts(
@@ -64,10 +65,11 @@ def attempts(
             rule=rule,
             params=params,
             restart=restart,
-            observers={"assignment": {}},
+            observers={"assignment": {}, "lowest": {}},
             lanes=1,
         )
         require_memory("this formula", walker.memory(1, 1))
+        best_unsat = formula.m
         for run in range(settings.runs):
             walker.feed([0], [run])
             while not len((results := interruptibly(walker.advance))["run"]):
@@ -77,11 +79,12 @@ def attempts(
                 assignment = np.pad(used, (0, formula.n - len(used)))
                 if not satisfies(formula, assignment):
                     raise RunError("the walk's assignment fails the check: a bug in rwsat")
-                yield Attempt(rule, params, walker.flips, assignment, 0)
+                yield Attempt(rule, params, walker.flips, assignment, 0, 0)
                 return
+            best_unsat = min(best_unsat, int(results["best_unsat"][0]))
         spent += walker.flips
         trials = settings.runs * (cutoff // restart) if restart else 0
-        yield Attempt(rule, params, walker.flips, None, trials)
+        yield Attempt(rule, params, walker.flips, None, trials, best_unsat)
 
 
 def satisfies(formula: Formula, assignment: Assignment) -> bool:

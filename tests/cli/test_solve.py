@@ -39,8 +39,15 @@ def test_rules_are_tried_in_turn(rwsat):
         "c walk: no solution after 60 flips",
         "c walksat 0.2: no solution after 60 flips",
         "c walksat 0.4: no solution after 60 flips",
+        "c fewest unsatisfied clauses met: 1",
         "s UNKNOWN",
     ]
+
+
+def test_a_failure_gives_the_fewest_unsatisfied_clauses_of_any_run(rwsat):
+    either = b"1 0\n" * 2 + b"-1 0\n" * 7 + b"2 0\n" * 5 + b"-2 0\n"
+    out = rwsat("solve - --t-max 0.1 --runs 40", stdin=either, expect=0).out
+    assert "c fewest unsatisfied clauses met: 3\n" in out
 
 
 def test_failed_schoening_trials_give_their_number_and_the_bound(rwsat):

@@ -10,6 +10,7 @@ ALL_RULES = _kernel.RULES | _kernel.TRIAL_RULES
 TRIAL_PARAMS = {"p": 0.3, "tenure": 6}
 TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip
 ASSIGNMENT = {"assignment": {}}
+LOWEST = {"lowest": {}}
 
 
 def samples(*times, types=False):

@@ -13,6 +13,7 @@ from rwsat_cli._kernel import LAYOUTS, OBSERVERS, Ensemble, Walker, simd_choices
 from tests.kernel.driving import (
     ALL_RULES,
     ASSIGNMENT,
+    LOWEST,
     assert_same_results,
     clauses_of,
     feed_grid,
@@ -29,7 +30,7 @@ from tests.kernel.known_runs import CASES
 from tests.kernel.specified_streams import fold
 
 SOURCES = {"sat": Ensemble("sat", 3, 70, 290), "xor": Ensemble("xor", 3, 300, 120)}
-OBSERVING = samples(0, 3, 3, 140, 141, 520, types=True) | histogram(60) | ASSIGNMENT
+OBSERVING = samples(0, 3, 3, 140, 141, 520, types=True) | histogram(60) | ASSIGNMENT | LOWEST
 MODES = {
     "unobserved": {},
     "energies": {"observers": samples(1, 280, 600)},

@@ -1,0 +1,46 @@
+/* The lowest energy that a run met, its fresh assignments included. */
+#include "observers/observer.h"
+
+static const Field outputs[] = {{"best_unsat", TYPE_INT}, {0}};
+
+static const char *plan(const Setup *setup, const Argument *arguments, Needs *needs) {
+    (void)setup, (void)arguments;
+    needs->every_energy = true;
+    needs->state_bytes = sizeof(uint32_t);
+    return NULL;
+}
+
+static void begin(Record *record) { *(uint32_t *)record->state = UINT32_MAX; }
+
+static void restart(Record *record, const Run *run) {
+    uint32_t *lowest = record->state;
+    *lowest = MIN(*lowest, run->energy);
+}
+
+static uint64_t observe(Record *record, const Run *run) {
+    uint32_t *state = record->state, lowest = MIN(*state, run->energy);
+    for (size_t step = 0, steps = run->steps; step < steps; step++)
+        lowest = MIN(lowest, run->trace[step]);
+    *state = lowest;
+    return NEVER;
+}
+
+static void end(Record *record, const Run *run) {
+    (void)run;
+    array_append_int(record->outputs, *(uint32_t *)record->state);
+}
+
+static void transfer(Record *record, Archive *archive) {
+    transfer_bytes(archive, record->state, sizeof(uint32_t));
+}
+
+const Observer lowest_observer = {
+    .name = "lowest",
+    .outputs = outputs,
+    .plan = plan,
+    .begin = begin,
+    .observe = observe,
+    .restart = restart,
+    .end = end,
+    .transfer = transfer,
+};
