@@ -62,12 +62,27 @@ class DimacsError(ValueError):
 
     line: int
     cause: str
-    """`token`, `header`, `second-header`, `variable` (beyond 2^30), `literals` (2^31 or more)."""
+    """`token`, `header`, `second-header`; past a limit, `huge-header`, `variable` or `literals`."""
     text: bytes
     """The token or header line at fault, cut to 80 bytes."""
 
-def scan_dimacs(text: bytes) -> tuple[Formula, tuple[int, int] | None, int]:
-    """The formula, the header's (n, m) if any, and the line where the highest variable first is.
+class DimacsReport:
+    """What may explain a header that disagrees. A line is that of the first occurrence."""
+
+    header_line: int
+    highest_line: int
+    """That of the highest variable."""
+    continued: int
+    """The lines whose clause has more literals on a later line."""
+    continued_line: int
+    lone_zeros: int
+    """The zeros that end no literals, and so make an empty clause."""
+    lone_zero_line: int
+    ends_open: bool
+    """Whether the last clause lacks its 0."""
+
+def scan_dimacs(text: bytes) -> tuple[Formula, tuple[int, int] | None, DimacsReport]:
+    """The formula, the header's (n, m) if any, and a report on the text.
 
     `text` is unpacked and ASCII-compatible, with no byte-order mark. The formula's n is the larger
     of the header's and the highest variable; comparing it with the header is up to the caller.

@@ -123,10 +123,16 @@ class DimacsError(ValueError):
         self.line, self.cause, self.text = line, cause, text
 
 
+class DimacsReport:
+    def __init__(self, **found):
+        vars(self).update(found)
+
+
 _DIMACS_CAUSES = {
     c.DIMACS_BAD_TOKEN: "token",
     c.DIMACS_BAD_HEADER: "header",
     c.DIMACS_SECOND_HEADER: "second-header",
+    c.DIMACS_HUGE_HEADER: "huge-header",
     c.DIMACS_HUGE_VARIABLE: "variable",
     c.DIMACS_TOO_MANY_LITERALS: "literals",
 }
@@ -145,4 +151,12 @@ def scan_dimacs(bytes text not None):
         raise DimacsError(c.dimacs_line_at(start, report.fault_at), _DIMACS_CAUSES[status], culprit)
     formula.n = max(report.header_n, report.highest_variable)
     header = (report.header_n, report.header_m) if report.has_header else None
-    return formula, header, c.dimacs_line_at(start, report.highest_at)
+    return formula, header, DimacsReport(
+        header_line=c.dimacs_line_at(start, report.header_at),
+        highest_line=c.dimacs_line_at(start, report.highest_at),
+        continued=report.continued.count,
+        continued_line=c.dimacs_line_at(start, report.continued.first_at),
+        lone_zeros=report.lone_zeros.count,
+        lone_zero_line=c.dimacs_line_at(start, report.lone_zeros.first_at),
+        ends_open=report.ends_open,
+    )

@@ -59,13 +59,17 @@ cdef extern from "formula/ensemble.h" nogil:
 cdef extern from "formula/dimacs.h" nogil:
     ctypedef enum DimacsStatus:
         DIMACS_OK, DIMACS_BAD_TOKEN, DIMACS_BAD_HEADER, DIMACS_SECOND_HEADER
-        DIMACS_HUGE_VARIABLE, DIMACS_TOO_MANY_LITERALS, DIMACS_NO_MEMORY
+        DIMACS_HUGE_HEADER, DIMACS_HUGE_VARIABLE, DIMACS_TOO_MANY_LITERALS, DIMACS_NO_MEMORY
+
+    ctypedef struct DimacsMarks:
+        size_t count, first_at
 
     ctypedef struct DimacsReport:
-        bint has_header
+        DimacsMarks continued, lone_zeros
+        bint ends_open, has_header
         int64_t header_n, header_m
         uint32_t highest_variable
-        size_t highest_at, fault_at, fault_size
+        size_t header_at, highest_at, fault_at, fault_size
 
     DimacsStatus dimacs_scan(const char *, size_t, Formula *, DimacsReport *)
     size_t dimacs_line_at(const char *, size_t)

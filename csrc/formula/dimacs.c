@@ -9,6 +9,7 @@ typedef struct {
     DimacsReport *report;
     uint32_t size; /* literals so far */
     bool in_clause;
+    const char *late_header; /* the first repeat of the header that follows a clause */
 } Scanner;
 
 static bool is_digit(char c) { return (unsigned char)(c - '0') < 10; }
@@ -39,6 +40,10 @@ static void skip_spaces_and_comments(Scanner *scanner) {
     }
 }
 
+static void mark(const Scanner *scanner, DimacsMarks *marks, const char *at) {
+    if (marks->count++ == 0) marks->first_at = (size_t)(at - scanner->text);
+}
+
 static DimacsStatus blame(Scanner *scanner, const char *from, const char *to, DimacsStatus status) {
     scanner->report->fault_at = (size_t)(from - scanner->text);
     scanner->report->fault_size = (size_t)(to - from);
@@ -65,15 +70,24 @@ static DimacsStatus scan_header(Scanner *scanner) {
     DimacsReport *report = scanner->report;
     const char *from = scanner->at, *to = line_end(scanner, from);
     if (!ends_token(scanner, from + 1)) return blame_token(scanner, from, DIMACS_BAD_TOKEN);
-    if (report->has_header) return blame(scanner, from, to, DIMACS_SECOND_HEADER);
     const char *at = skip_blanks(from + 1);
-    bool is_good = !scanner->in_clause && strncmp(at, "cnf", 3) == 0 && is_space(at[3]) &&
-                   (at = read_digits(scanner, skip_blanks(at + 3), &report->header_n)) &&
-                   (at = read_digits(scanner, skip_blanks(at), &report->header_m)) &&
+    int64_t n, m;
+    bool is_known = strncmp(at, "cnf", 3) == 0 || strncmp(at, "xnf", 3) == 0;
+    bool is_good = !scanner->in_clause && is_known && is_space(at[3]) &&
+                   (at = read_digits(scanner, skip_blanks(at + 3), &n)) &&
+                   (at = read_digits(scanner, skip_blanks(at), &m)) &&
                    ((at = skip_blanks(at)) == to || *at == 'c');
+    if (report->has_header && !(is_good && n == report->header_n && m == report->header_m))
+        return blame(scanner, from, to, DIMACS_SECOND_HEADER);
     if (!is_good) return blame(scanner, from, to, DIMACS_BAD_HEADER);
-    if (report->header_n > MAX_VARIABLES) return blame(scanner, from, to, DIMACS_HUGE_VARIABLE);
+    if (n > MAX_VARIABLES) return blame(scanner, from, to, DIMACS_HUGE_HEADER);
+    if (!report->has_header)
+        report->header_at = (size_t)(from - scanner->text);
+    else if (scanner->formula->shape.m > 0 && !scanner->late_header)
+        scanner->late_header = from;
     report->has_header = true;
+    report->header_n = n;
+    report->header_m = m;
     scanner->at = to;
     return DIMACS_OK;
 }
@@ -104,7 +118,10 @@ INLINE DimacsStatus scan_number(Scanner *scanner) {
     const char *to = read_digits(scanner, from + is_signed, &variable);
     if (!to || (is_signed & (variable == 0))) return blame_token(scanner, from, DIMACS_BAD_TOKEN);
     scanner->at = to;
-    if (!scanner->in_clause) open_clause(scanner, CLAUSE_OR);
+    if (!scanner->in_clause) {
+        if (UNLIKELY(variable == 0)) mark(scanner, &scanner->report->lone_zeros, from);
+        open_clause(scanner, CLAUSE_OR);
+    }
     if (variable == 0) {
         close_clause(scanner);
         return DIMACS_OK;
@@ -132,6 +149,16 @@ static DimacsStatus scan_token(Scanner *scanner) {
     return DIMACS_OK;
 }
 
+/* `from` is the end of a token within a clause, and the scanner stands at the next one. */
+static void mark_if_continued(Scanner *scanner, const char *from) {
+    const char *next = scanner->at;
+    bool is_zero = *next == '0' && ends_token(scanner, next + 1);
+    if (is_zero || *next == '%' || next == scanner->end) return;
+    const char *at = from;
+    while (at < next && !is_line_end(*at)) at++;
+    if (at < next) mark(scanner, &scanner->report->continued, from - 1);
+}
+
 /* Every literal and every closing 0 ends a run of digits, so one quick pass bounds both. */
 static bool allocate_for(const char *text, size_t size, Formula *formula) {
     size_t numbers = 0, zeros = 0;
@@ -144,13 +171,21 @@ static bool allocate_for(const char *text, size_t size, Formula *formula) {
 DimacsStatus dimacs_scan(const char *text, size_t size, Formula *formula, DimacsReport *report) {
     *report = (DimacsReport){0};
     if (!allocate_for(text, size, formula)) return DIMACS_NO_MEMORY;
-    Scanner scanner = {text, text, text + size, formula, report, 0, false};
+    Scanner scanner = {text, text, text + size, formula, report, 0, false, NULL};
     for (skip_spaces_and_comments(&scanner); scanner.at < scanner.end;) {
         DimacsStatus status = scan_token(&scanner);
         if (status != DIMACS_OK) return status;
+        const char *gap = scanner.at;
         skip_spaces_and_comments(&scanner);
+        bool is_one_space = *gap == ' ' && scanner.at == gap + 1;
+        if (UNLIKELY(scanner.in_clause && !is_one_space)) mark_if_continued(&scanner, gap);
     }
+    report->ends_open = scanner.in_clause;
     if (scanner.in_clause) close_clause(&scanner);
+    /* Two formulas of one size, end to end, also repeat their header. */
+    const char *late = scanner.late_header;
+    if (late && formula->shape.m != report->header_m)
+        return blame(&scanner, late, line_end(&scanner, late), DIMACS_SECOND_HEADER);
     return formula_finish(formula) ? DIMACS_OK : DIMACS_NO_MEMORY;
 }
 

@@ -9,13 +9,23 @@ typedef enum {
     DIMACS_BAD_TOKEN,
     DIMACS_BAD_HEADER,
     DIMACS_SECOND_HEADER,
+    DIMACS_HUGE_HEADER,
     DIMACS_HUGE_VARIABLE,
     DIMACS_TOO_MANY_LITERALS,
     DIMACS_NO_MEMORY,
 } DimacsStatus;
 
+/* How often something stands in the text, and where first. */
 typedef struct {
+    size_t count, first_at;
+} DimacsMarks;
+
+typedef struct {
+    DimacsMarks continued;  /* lines whose clause has more literals on a later line */
+    DimacsMarks lone_zeros; /* zeros that end no literals, and so make an empty clause */
+    bool ends_open;         /* the last clause lacks its 0 */
     bool has_header;
+    size_t header_at;
     int64_t header_n, header_m;
     uint32_t highest_variable;
     size_t highest_at;           /* where in the text that variable first stands */

@@ -22,13 +22,15 @@ from rwsat_cli.store.protection import protect_runs
 from rwsat_cli.store.results import Results
 from rwsat_cli.store.writing import write_csv, write_parquet
 from rwsat_cli.system.errors import InputError
-from rwsat_cli.system.files import STANDARD_STREAM, check_output, is_stream, opened_output
+from rwsat_cli.system.files import (
+    OTHER_SUFFIXES,
+    STANDARD_STREAM,
+    check_output,
+    is_stream,
+    opened_output,
+)
 
 _SHOWN_ROWS = 50
-_OTHER_FORMATS = {
-    *(".tsv", ".txt", ".dat", ".json", ".xlsx", ".h5", ".npz", ".feather"),
-    *(".gz", ".bz2", ".xz", ".zip", ".png", ".pdf", ".svg", ".toml", ".cnf"),
-}
 _NO_FIT = "These runs support no fit; a fit takes several sizes or ratios of random formulas."
 
 
@@ -60,14 +62,19 @@ class AnalyzeSettings(Settings):
         bool, Setting(Switch(), "Replace a file of runs even if some are then lost.", JOB)
     ] = False
 
+    def idle(self) -> dict[str, str]:
+        if self.output is None or is_stream(self.output):
+            return {"overwrite": "no file is written"}
+        return {}
+
 
 def analyze(operands: Sequence[str], flags: Flags) -> None:
-    [settings] = resolve(AnalyzeSettings, flags)
+    [settings] = resolve(AnalyzeSettings, flags, notify=notify)
     output = settings.output or (STANDARD_STREAM if settings.format else None)
     is_csv = settings.format == "csv"
     if output is not None:
         is_csv = is_csv or (settings.format is None and output.suffix.lower() == ".csv")
-        if settings.format is None and output.suffix.lower() in _OTHER_FORMATS:
+        if settings.format is None and output.suffix.lower() in OTHER_SUFFIXES:
             raise InputError(
                 f"analyze writes Parquet or plain CSV, which {output} does not suggest; "
                 "give a name that ends in .parquet or .csv, or choose with --format"
@@ -164,6 +171,6 @@ COMMAND = Command(
     """,
     "rwsat analyze results/demo.parquet --table summary -o summary.csv",
     AnalyzeSettings,
-    Operands("FILE...", "FILE is a result file, a folder of them, or - for standard input."),
+    Operands("FILE...", "FILE is a result file, a folder, a glob, or - for standard input."),
     analyze,
 )

@@ -59,6 +59,7 @@ def _exit_at_once(number: int, frame: object) -> NoReturn:
 
 def execute(arguments: Sequence[str]) -> int:
     """Carry out a command line and give its exit code."""
+    code = 0
     try:
         # Imported only now, so that an early Ctrl-C is answered like a late one.
         from rwsat_cli.cli.app import dispatch
@@ -66,7 +67,7 @@ def execute(arguments: Sequence[str]) -> int:
         code = dispatch(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
-        return 0  # the reader, such as `head`, has all that it wants
+        return code  # the reader, such as `head`, has all that it wants
     except InputError as error:
         complain(str(error))
         return BAD_INPUT

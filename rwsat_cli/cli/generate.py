@@ -1,13 +1,13 @@
 """`rwsat generate`: a row's random formula as DIMACS."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 from rwsat_cli.cli.command import Command, Flags
+from rwsat_cli.cli.screen import notify
+from rwsat_cli.formulas.compression import SUFFIXES, packing
 from rwsat_cli.formulas.dimacs import write_dimacs
 from rwsat_cli.formulas.ensembles import ENSEMBLES
 from rwsat_cli.formulas.settings import MAX_N, MODEL
@@ -20,6 +20,7 @@ from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.store.lock import written
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.system.files import (
+    PACKED_SUFFIXES,
     STANDARD_STREAM,
     check_output,
     is_stream,
@@ -27,8 +28,6 @@ from rwsat_cli.system.files import (
 )
 from rwsat_cli.system.interrupts import interruptibly
 from rwsat_cli.system.limits import require_memory
-
-_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +44,7 @@ class GenerateSettings(ParameterSettings):
         Path,
         Setting(
             Location(),
-            "The file, compressed if it ends in .gz, .bz2 or .xz; - is standard output.",
+            "The file, compressed if it ends in .gz, .bz2, .xz or .zst; - is standard output.",
             JOB,
             "-o",
         ),
@@ -56,7 +55,7 @@ class GenerateSettings(ParameterSettings):
 
 
 def generate(operands: Sequence[str], flags: Flags) -> None:
-    [settings] = resolve(GenerateSettings, flags)
+    [settings] = resolve(GenerateSettings, flags, notify=notify)
     if settings.n is None or settings.alpha is None:
         raise InputError("generate needs the formula's size, as in --n 1e4 --alpha 4.2")
     ensemble = ENSEMBLES[settings.model]
@@ -64,8 +63,13 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
         raise InputError("generate writes one formula; give each parameter one value")
     [params] = settings.params_grid(ensemble, settings.k)
     source = random_source(settings.model, settings.k, settings.n, settings.alpha, params)
-    if settings.output.suffix in (".parquet", ".toml"):
+    suffix = settings.output.suffix.lower()
+    if suffix in (".parquet", ".toml"):
         raise InputError(f"generate writes DIMACS, not {settings.output}; give a .cnf name")
+    if suffix in PACKED_SUFFIXES and suffix not in SUFFIXES:
+        raise InputError(
+            f"generate cannot pack {settings.output}; end the name in .cnf, {', '.join(SUFFIXES)}"
+        )
     check_output(settings.output, binary=False)
     if not is_stream(settings.output) and settings.output.is_file():
         with opened_input(settings.output) as old:
@@ -78,11 +82,8 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
         f"rwsat generate --model {settings.model} --k {settings.k} --n {settings.n} "
         f"--alpha {settings.alpha!r} --seed {settings.seed} --instance {settings.instance}"
     ) + (f" --param {source.params_text}" if params else "")
-    with ExitStack() as stack:
-        file = stack.enter_context(written(settings.output))
-        if compressor := _COMPRESSORS.get(settings.output.suffix):
-            file = stack.enter_context(import_module(compressor).open(file, "wb"))
-        write_dimacs(formula, recipe, file)
+    with written(settings.output) as file, packing(file, suffix) as packed:
+        write_dimacs(formula, recipe, packed)
 
 
 COMMAND = Command(

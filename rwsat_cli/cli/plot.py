@@ -39,7 +39,7 @@ class PlotSettings(Settings):
 
 
 def plot(operands: Sequence[str], flags: Flags) -> None:
-    [settings] = resolve(PlotSettings, flags)
+    [settings] = resolve(PlotSettings, flags, notify=notify)
     output = settings.output
     if output is None:
         raise InputError("name the figure with -o, as in -o figure.png")
@@ -89,6 +89,6 @@ COMMAND = Command(
     """,
     "rwsat plot results/demo.parquet -o demo.png",
     PlotSettings,
-    Operands("FILE...", "Result files or folders of them; - is standard input."),
+    Operands("FILE...", "Result files, folders or globs; - is standard input."),
     plot,
 )

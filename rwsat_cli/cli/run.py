@@ -9,15 +9,17 @@ from rwsat_cli.cli.experiment import carry_out
 from rwsat_cli.cli.screen import BOLD, notify, say
 from rwsat_cli.experiments.jobs import SweepJob, TableJob, chosen_experiment, prepare
 from rwsat_cli.runner.settings import ExecutionSettings
+from rwsat_cli.settings.common import OutputSettings
 from rwsat_cli.settings.config import read_config
 from rwsat_cli.settings.declarations import declared
+from rwsat_cli.settings.idle import note_idle
 from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.system.files import is_standard_output
 
 
 def run(operands: Sequence[str], flags: Flags) -> None:
-    resolve(ExecutionSettings, flags)
+    [shared] = resolve(ExecutionSettings, flags)
     jobs: dict[Path, tuple[Path, SweepJob | TableJob]] = {}
     for path in dict.fromkeys(map(Path, operands)):
         job = _checked_job(path, flags)
@@ -27,6 +29,9 @@ def run(operands: Sequence[str], flags: Flags) -> None:
                 f"{other} and {path} would both write {job.output}; give each its own output, "
                 "or join them as [[sweep]] tables of one config"
             )
+    if not any(isinstance(job, SweepJob) for _, job in jobs.values()):
+        unused = declared(ExecutionSettings).keys() - declared(OutputSettings).keys()
+        note_idle([(shared, dict.fromkeys(unused, "no config here makes runs"))], notify)
     piped = any(is_standard_output(job.output) for _, job in jobs.values())
     if piped and len(jobs) > 1:
         raise InputError("standard output takes the rows of one config; run the others apart")

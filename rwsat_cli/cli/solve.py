@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -19,43 +20,47 @@ from rwsat_cli.experiments.solve import (
     log_schoening_successes,
 )
 from rwsat_cli.formulas.dimacs import empty_clause_message, read_formula
+from rwsat_cli.runner.measurement import idle_restart, steps
+from rwsat_cli.settings.idle import note_idle
 from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.system.processor import simd_variant
 
 SATISFIABLE, UNSATISFIABLE, UNKNOWN = 10, 20, 0
 _LITERALS_PER_LINE = 10
+_LITERALS_AT_ONCE = 10**5
 
 
 def solve(operands: Sequence[str], flags: Flags) -> int:
-    [settings] = resolve(SolveSettings, flags)
+    [settings] = resolve(SolveSettings, flags, notify=notify)
     if len(operands) > 1:
         raise InputError("solve takes one file; for times on many, use `rwsat tres --cnf`")
     simd_variant()
-    for note in settings.notes():
-        notify(note)
     path = Path(operands[0])
     formula = read_formula(path, settings.relaxed, notify)
     _comment(f"{counted(formula.n, 'variable')}, {counted(formula.m, 'clause')}")
     if formula.first_empty_clause is not None:
         _comment(empty_clause_message(path, formula))
-        print("s UNSATISFIABLE")
+        say("s UNSATISFIABLE", sys.stdout)
         return UNSATISFIABLE
 
+    cutoff = steps("t_max", settings.t_max, formula.m)
+    note_idle([(settings, idle_restart(settings.restart, [(formula.n, cutoff)]))], notify)
     try:
         with Meter("solve", settings.quiet) as meter:
             tried = list(attempts(formula, settings, meter.update))
     except BaseException as error:
         if not isinstance(error, Exception):  # a time limit's signal still gets an answer
-            print("s UNKNOWN")
+            say("s UNKNOWN", sys.stdout)
         raise
     for attempt in tried:
         _describe(formula, settings, attempt)
     if (assignment := tried[-1].assignment) is None:
-        print("s UNKNOWN")
+        say("s UNKNOWN", sys.stdout)
         return UNKNOWN
-    print("s SATISFIABLE")
-    _print_values(assignment)
+    say("s SATISFIABLE", sys.stdout)
+    with suppress(BrokenPipeError):  # the exit code is the answer, whoever still reads
+        _print_values(assignment)
     return SATISFIABLE
 
 
@@ -85,11 +90,14 @@ def _describe(formula: Formula, settings: SolveSettings, attempt: Attempt) -> No
 
 
 def _print_values(assignment: Assignment) -> None:
-    variables = np.arange(1, len(assignment) + 1, dtype=np.int32)
-    literals = np.append(np.where(assignment, variables, -variables), 0)
-    for start in range(0, len(literals), _LITERALS_PER_LINE):
-        line = literals[start : start + _LITERALS_PER_LINE].tolist()
-        sys.stdout.write(f"v {' '.join(map(str, line))}\n")
+    """Part by part, since a header may name a billion variables."""
+    for first in range(0, len(assignment) + 1, _LITERALS_AT_ONCE):
+        values = assignment[first : first + _LITERALS_AT_ONCE]
+        literals = (np.arange(first + 1, first + len(values) + 1) * (2 * values - 1)).tolist()
+        literals += [0] * (len(values) < _LITERALS_AT_ONCE)
+        for start in range(0, len(literals), _LITERALS_PER_LINE):
+            line = literals[start : start + _LITERALS_PER_LINE]
+            sys.stdout.write(f"v {' '.join(map(str, line))}\n")
 
 
 COMMAND = Command(

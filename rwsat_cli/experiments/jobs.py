@@ -17,12 +17,13 @@ from rwsat_cli.experiments.naming import default_output, runs_asked, table_asked
 from rwsat_cli.experiments.registry import experiment_named
 from rwsat_cli.formulas.sources import Source
 from rwsat_cli.runner.backlog import Progress
-from rwsat_cli.runner.measurement import Point
+from rwsat_cli.runner.measurement import Point, idle_restart
 from rwsat_cli.runner.settings import SweepSettings, check_grid_size
 from rwsat_cli.runner.sweep import Sweep
 from rwsat_cli.settings.common import OutputSettings
 from rwsat_cli.settings.config import Config
 from rwsat_cli.settings.declarations import flag_of
+from rwsat_cli.settings.idle import note_idle
 from rwsat_cli.settings.kinds import MAX_GRID_POINTS
 from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.store.lock import journal_parts, locked, refuse_unfinished
@@ -30,7 +31,7 @@ from rwsat_cli.store.protection import CURE, existing_file
 from rwsat_cli.store.reading import ResultFile
 from rwsat_cli.store.writing import write_parquet
 from rwsat_cli.system.errors import InputError, Notify
-from rwsat_cli.system.files import check_output, is_stream, opened_output
+from rwsat_cli.system.files import OTHER_SUFFIXES, check_output, is_stream, opened_output
 from rwsat_cli.system.interrupts import interruptibly
 from rwsat_cli.system.processor import simd_variant
 
@@ -99,13 +100,11 @@ def prepare(
 ) -> SweepJob | TableJob:
     """Check the settings and read the input. Without `command`, the config names it."""
     command, experiment = chosen_experiment(command, config)
-    sweeps = resolve(experiment.settings, overrides, config, spell=spell)
+    sweeps = resolve(experiment.settings, overrides, config, spell=spell, notify=notify)
     settings = sweeps[0]
-    for note in dict.fromkeys(note for sweep in sweeps for note in sweep.notes()):
-        notify(note)
     if isinstance(experiment, Calculation):
         compute = experiment.prepare(sweeps, notify)
-        output = _output(command, settings, config, lambda: table_asked(sweeps))
+        output = _output(command, settings, config, lambda: table_asked(sweeps), notify)
         return TableJob(command, output, settings, compute)
 
     simd_variant()
@@ -115,7 +114,7 @@ def prepare(
         check_installed()
     sweep = Sweep.over(experiment, list(_points(experiment, sweeps, notify)), settings)
     _note_equal_ratios(sweep.points, notify)
-    output = _output(command, settings, config, lambda: runs_asked(sweep))
+    output = _output(command, settings, config, lambda: runs_asked(sweep), notify)
     return SweepJob(command, output, settings, experiment, sweep)
 
 
@@ -142,14 +141,13 @@ def _points(
 ) -> Iterator[Point[Any]]:
     check_grid_size(sweep.source_count() * sweep.rule_count() for sweep in sweeps)
     files: dict[object, list[Source]] = {}
-    count = 0
+    count, idle = 0, []
     for settings in sweeps:
         key = (settings.cnf, settings.relaxed)
         sources = files.get(key) or list(settings.sources(notify))
         if settings.cnf:
             files[key] = sources
-            if settings.instances not in (1, type(settings)().instances):
-                notify("A file is one formula, so instances has no effect on it; use runs.")
+        points = []
         rule_grid = cache(lambda k, settings=settings: list(settings.rule_grid(k)))
         for source in sources:
             for rule, params in rule_grid(source.longest):
@@ -157,7 +155,11 @@ def _points(
                 experiment.check(point)
                 if (count := count + 1) > MAX_GRID_POINTS:
                     raise InputError("the grid has over 10^6 points, the limit; give fewer files")
-                yield point
+                points.append(point)
+        yield from points
+        cutoffs = ((point.source.n, experiment.cutoff(point)) for point in points)
+        idle.append((settings, idle_restart(settings.restart, cutoffs)))
+    note_idle(idle, notify)
 
 
 def _note_equal_ratios(points: Sequence[Point[Any]], notify: Notify) -> None:
@@ -172,7 +174,11 @@ def _note_equal_ratios(points: Sequence[Point[Any]], notify: Notify) -> None:
 
 
 def _output(
-    command: str, settings: OutputSettings, config: Config | None, asked: Callable[[], object]
+    command: str,
+    settings: OutputSettings,
+    config: Config | None,
+    asked: Callable[[], object],
+    notify: Notify,
 ) -> Path:
     output = settings.output or default_output(command, settings, config, asked)
     if output.suffix.lower() in (".csv", ".tsv"):
@@ -180,5 +186,7 @@ def _output(
             f"{command} writes Parquet, not {output}; give a .parquet name, "
             "then convert it with `rwsat analyze --table runs --format csv`"
         )
+    if output.suffix.lower() in OTHER_SUFFIXES:
+        notify(f"{output} will be a Parquet file, whatever its name suggests.")
     check_output(output, binary=not settings.dry_run)
     return output

@@ -53,7 +53,8 @@ def table_asked(sweeps: Sequence[OutputSettings]) -> object:
         {
             name: value
             for name, value in dataclasses.asdict(settings).items()
-            if declarations[name].group != JOB
+            if name in declarations
+            and declarations[name].group != JOB
             and (declarations[name].since == 1 or value != getattr(defaults, name))
         }
         for settings in sweeps

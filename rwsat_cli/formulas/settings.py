@@ -15,7 +15,7 @@ from rwsat_cli.settings.parameters import Owner, ParameterSettings
 from rwsat_cli.system.errors import InputError, Notify
 
 MAX_N = 2**30 - 1
-MODEL = Choice(tuple(ENSEMBLES))
+MODEL = Choice(tuple(ENSEMBLES), {one.title: name for name, one in ENSEMBLES.items()})
 
 Relaxed = Annotated[
     bool,
@@ -53,6 +53,9 @@ class FormulaSettings(ParameterSettings):
         ),
     ] = ()
     relaxed: Relaxed = False
+
+    def idle(self) -> dict[str, str]:
+        return super().idle() | ({} if self.cnf else {"relaxed": "no DIMACS file is read"})
 
     def owners(self) -> list[Owner]:
         return super().owners() + [ENSEMBLES[model] for model in self.model if not self.cnf]

@@ -19,6 +19,8 @@ class Rule:
 
     A rule with a memory has none, and so no theory.
     """
+    aliases: tuple[str, ...] = ()
+    """Its names in the literature, which `--rule` takes too."""
     sees_satisfied_clauses: bool = False
     """Whether a clause that can never break again still sways the choice."""
     is_greedy: Callable[..., bool] = lambda *params: True

@@ -10,12 +10,13 @@ from rwsat_cli.settings.kinds import Axis, Choice
 from rwsat_cli.settings.parameters import VALUES, Owner, Parameter, ParameterSettings, Params
 
 _FIRST = "rule_param"
+_RULE = Choice(tuple(RULES), {alias: name for name, one in RULES.items() for alias in one.aliases})
 
 
 @dataclass(frozen=True, kw_only=True)
 class RuleSettings(ParameterSettings):
     rule: Annotated[
-        tuple[str, ...], Setting(Axis(Choice(tuple(RULES))), "How the variable to flip is picked.")
+        tuple[str, ...], Setting(Axis(_RULE), "How the variable to flip is picked.")
     ] = ("walk",)
     rule_param: Annotated[
         Params,

@@ -6,6 +6,7 @@ from rwsat_cli.rules.rule import Rule
 RULE = Rule(
     "walk",
     "A uniform variable of the clause: RandomWalkSAT.",
+    aliases=("RandomWalkSAT", "RWSAT", "random-walk", "PRWSAT"),
     law=Choice.weighted,
     is_greedy=lambda: False,
 )

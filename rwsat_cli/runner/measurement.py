@@ -1,7 +1,7 @@
 """What the runner needs of an experiment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -47,6 +47,13 @@ def steps(name: str, value: float, unit: int) -> int:
 
 def restart_steps(restart: float | None, n: int) -> int:
     return 0 if restart is None else max(1, steps("restart", restart, n))
+
+
+def idle_restart(restart: float | None, points: Iterable[tuple[int, int]]) -> dict[str, str]:
+    """For `note_idle`, from each point's n and its cutoff in steps."""
+    if restart is None or any(restart_steps(restart, n) <= cutoff for n, cutoff in points):
+        return {}
+    return {"restart": "the cutoff comes before the first restart, at restart * n flips"}
 
 
 def rule_label(rule: str, params: Params) -> dict[str, Any]:

@@ -50,6 +50,11 @@ class ExecutionSettings(OutputSettings):
         Shard | None, Setting(ShardOf(), "Do only part I of N of the runs, for a job array.", JOB)
     ] = None
 
+    def idle(self) -> dict[str, str]:
+        if self.scheduler is not None:
+            return super().idle() | {"workers": "a cluster's workers have their own threads"}
+        return super().idle()
+
 
 @dataclass(frozen=True, kw_only=True)
 class SweepSettings(ExecutionSettings, GridSettings):
@@ -64,3 +69,8 @@ class SweepSettings(ExecutionSettings, GridSettings):
         float | None, Setting(Real(positive=True), "The cutoff, in flips per clause.")
     ] = None
     restart: Restart = None
+
+    def idle(self) -> dict[str, str]:
+        if self.cnf and self.instances > 1:
+            return super().idle() | {"instances": "a file is one formula, so give runs instead"}
+        return super().idle()

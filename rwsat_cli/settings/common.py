@@ -6,6 +6,7 @@ from typing import Annotated
 
 from rwsat_cli.settings.declarations import JOB, Setting, Settings
 from rwsat_cli.settings.kinds import Integer, Location, Switch
+from rwsat_cli.system.files import is_stream
 
 MAX_SEED = 2**63 - 1
 
@@ -33,3 +34,8 @@ class OutputSettings(Settings):
         bool, Setting(Switch(), "Check everything and show the work to do, but do none.", JOB)
     ] = False
     quiet: Quiet = False
+
+    def idle(self) -> dict[str, str]:
+        if self.output is not None and is_stream(self.output):
+            return super().idle() | {"overwrite": "no file is written"}
+        return super().idle()

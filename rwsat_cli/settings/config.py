@@ -3,6 +3,8 @@
 import re
 import tomllib
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,20 +25,26 @@ class Config:
 
     def locate(self, key: str, sweep: int | None = None) -> str:
         """The file and, if it can be found, the line of a key at the top or in a sweep."""
+        number = self._lines.get((sweep, key))
+        return f"{self.path}, line {number}" if number else str(self.path)
+
+    @cached_property
+    def _lines(self) -> dict[tuple[int | None, str], int]:
         table = None
+        lines: dict[tuple[int | None, str], int] = {}
         for number, line in enumerate(self.text.split("\n"), start=1):
             if re.match(r"\s*\[\[\s*sweep\s*\]\]", line):
                 table = 0 if table is None else table + 1
-            elif table == sweep and re.match(rf"""[\s\["']*{re.escape(key)}["'\s]*[=.\]]""", line):
-                return f"{self.path}, line {number}"
-        return str(self.path)
+            elif key := re.match(r"""[\s\["']*+([^=.\]"']*+)["'\s]*+[=.\]]""", line):
+                lines.setdefault((table, key[1].strip()), number)
+        return lines
 
 
 def read_config(path: Path) -> Config:
     text = _read_text(path)
     try:
-        keys = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        keys = tomllib.loads(text, parse_float=Decimal)  # which keeps 1.000 as it was written
+    except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(_explain(path, text, error)) from None
     command = keys.pop("command", None)
     sweeps = keys.pop("sweep", [])

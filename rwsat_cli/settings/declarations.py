@@ -7,7 +7,8 @@ declaration, or declare it anew.
 
 import dataclasses
 import inspect
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from rwsat_cli.settings import kinds
@@ -32,12 +33,19 @@ class Setting:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    given: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """For each setting that is not a default, the flag or the line that set it."""
+
     def check(self) -> None:
         """Raise an InputError if the values, each allowed alone, do not go together."""
 
     def notes(self) -> list[str]:
         """What is allowed, but perhaps not meant."""
         return []
+
+    def idle(self) -> dict[str, str]:
+        """The settings that do nothing beside the others, each with the reason."""
+        return {}
 
 
 def declared(settings: type[Settings]) -> dict[str, Setting]:
@@ -62,7 +70,7 @@ def flag_of(name: str) -> str:
 
 def default_text(settings: type[Settings], name: str) -> str | None:
     """The default as a user would type it, or None if there is none to speak of."""
-    fields = {field.name: field for field in dataclasses.fields(settings)}
+    fields = {one.name: one for one in dataclasses.fields(settings)}
     default: Any = fields[name].default
     if default is None or default is False or default in ((), dataclasses.MISSING):
         return declared(settings)[name].shown_default

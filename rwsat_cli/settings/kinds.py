@@ -4,11 +4,11 @@ import difflib
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from rwsat_cli.system.errors import InputError
 
@@ -27,10 +27,22 @@ class Kind(Protocol):
         """The checked value, or an InputError that says what is allowed."""
 
 
+@runtime_checkable
+class Doubting(Protocol):
+    def doubts(self, value: object) -> Iterator[str]:
+        """For a value that `parse` takes, how it was read where it may mean something else."""
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` may be a slip for."""
-    matches = difflib.get_close_matches(word.lower().replace("-", "_"), list(known), n=1)
-    return matches[0] if matches else None
+    by_letters = {_letters(one): one for one in known}
+    # A lower cutoff would offer other things, as t_max for t_min.
+    matches = difflib.get_close_matches(_letters(word), by_letters, n=1, cutoff=0.75)
+    return by_letters[matches[0]] if matches else None
+
+
+def _letters(word: str) -> str:
+    return re.sub(r"[-_\s]", "", word.lower())
 
 
 def _refusal(value: object, kind: Kind) -> InputError:
@@ -47,6 +59,12 @@ def _decimal(value: object, kind: Kind) -> Decimal:
     if not number.is_finite() or abs(number.adjusted()) > 300:
         raise _refusal(value, kind)
     return number
+
+
+def _thousands_doubts(value: object) -> Iterator[str]:
+    if re.fullmatch(r"[1-9]\d{0,2}\.000", text := str(value).strip()):
+        read, meant = text.removesuffix(".000"), text.replace(".", "")
+        yield f"{text} is read as {read}, since a dot is the decimal point; write {read} or {meant}"
 
 
 def _bound(number: int) -> str:
@@ -68,6 +86,9 @@ class Integer:
             raise _refusal(value, self)
         return int(number)
 
+    def doubts(self, value: object) -> Iterator[str]:
+        return _thousands_doubts(value)
+
 
 @dataclass(frozen=True)
 class Real:
@@ -86,6 +107,10 @@ class Real:
             raise _refusal(value, self)
         return self.rounded(abs(number))
 
+    def doubts(self, value: object) -> Iterator[str]:
+        """A ratio of 4.000 is ordinary, but a time of 10.000 may be ten thousand."""
+        return _thousands_doubts(value) if self.decimals is None else iter(())
+
     def rounded(self, number: float) -> float:
         return number if self.decimals is None else round(number, self.decimals)
 
@@ -93,17 +118,21 @@ class Real:
 @dataclass(frozen=True)
 class Choice:
     words: tuple[str, ...]
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other names, each with the word that it stands for."""
     metavar = "NAME"
 
     def describe(self) -> str:
         return "one of " + ", ".join(self.words)
 
     def parse(self, value: object) -> str:
-        word = str(value).strip().lower().replace("_", "-")
-        if word in self.words:
+        meanings = {_letters(name): word for name, word in self.aliases.items()}
+        meanings |= {_letters(word): word for word in self.words}
+        if word := meanings.get(_letters(str(value))):
             return word
-        guess = nearest(word, self.words)
-        raise InputError(f"{_refusal(value, self)}" + (f" (perhaps {guess})" if guess else ""))
+        guess = nearest(str(value), meanings)
+        hint = f" (perhaps {meanings[guess]})" if guess else ""
+        raise InputError(f"{_refusal(value, self)}{hint}")
 
 
 @dataclass(frozen=True)
@@ -146,6 +175,14 @@ class Axis:
             raise InputError(f"the list is empty; give {self.describe()}")
         return tuple(values)
 
+    def doubts(self, value: object) -> Iterator[str]:
+        for word in self._words(value):
+            if isinstance(self.item, Integer):
+                for part in word.split(":"):
+                    yield from self.item.doubts(part)
+            if ":" in word and (doubt := _range_doubt([Decimal(end) for end in word.split(":")])):
+                yield f"'{word}' {doubt}"
+
     def _words(self, value: object) -> Iterator[str]:
         several = isinstance(value, Iterable) and not isinstance(value, str | dict)
         for entry in value if several and isinstance(value, Iterable) else [value]:
@@ -165,7 +202,8 @@ class Axis:
         if len(ends) > 3 or step <= 0:
             raise InputError(f"'{word}' is no range; write START:STOP:STEP with a step above 0")
         if stop < start:
-            raise InputError(f"the range '{word}' is empty; write START:STOP:STEP, low end first")
+            cure = _reordered(ends) or ", low end first"
+            raise InputError(f"the range '{word}' is empty; write START:STOP:STEP{cure}")
         count = math.floor((stop - start) / step) + 1
         if count > MAX_GRID_POINTS:
             raise InputError(
@@ -179,6 +217,25 @@ class Axis:
         if isinstance(item, Integer):
             return range(int(first), int(last) + 1, int(second - first) or 1)
         return (item.rounded(float(start + index * step)) for index in range(count))
+
+
+def _reordered(ends: list[Decimal]) -> str | None:
+    """The cure if these make a range as START:STEP:STOP, the order of MATLAB, Julia and `seq`."""
+    if len(ends) == 3 and ends[1] > 0 and ends[0] + ends[1] <= ends[2]:
+        return f", with the step last, as in {ends[0]:f}:{ends[2]:f}:{ends[1]:f}"
+    return None
+
+
+def _range_doubt(ends: list[Decimal]) -> str | None:
+    start, stop, step = [*ends, Decimal(1)][:3]
+    cure = "a range is START:STOP:STEP"
+    if len(ends) == 2 and (stop - start) % 1:
+        last = start + math.floor(stop - start)
+        gives = f"gives only {start:f}" if last == start else f"ends at {last:f}"
+        return f"{gives}, since its step is 1; {cure}"
+    if stop - start < step and (start != stop or _reordered(ends)):
+        return f"gives only {start:f}; {cure}{_reordered(ends) or ''}"
+    return None
 
 
 @dataclass(frozen=True)
@@ -196,6 +253,8 @@ class Location:
             raise _refusal(value, self)
         if str(value).endswith("/") and not self.allows_folder:
             raise _refusal(value, self)
+        if re.match(r"[A-Za-z][A-Za-z0-9]+://", str(value)):
+            raise InputError(f"'{str(value)[:60]}' is a URL; give a path on this machine")
         try:
             return Path(value).expanduser()
         except RuntimeError:  # a name that starts with ~ and is nobody's home
@@ -242,10 +301,16 @@ class ShardOf:
     metavar = "I/N"
 
     def describe(self) -> str:
-        return "I/N with I from 1 to N, such as 3/16"
+        return "I/N with I from 1 to N, such as 3/16; 0/N is N/N"
 
     def parse(self, value: object) -> Shard:
         match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", str(value))
-        if not match or not 1 <= int(match[1]) <= int(match[2]):
+        if not match or not max(1, int(match[1])) <= int(match[2]):
             raise _refusal(value, self)
-        return Shard(int(match[1]), int(match[2]))
+        # So a job array covers all shards, whether it counts from 0 or from 1.
+        return Shard(int(match[1]) or int(match[2]), int(match[2]))
+
+    def doubts(self, value: object) -> Iterator[str]:
+        if int(str(value).partition("/")[0]) == 0:
+            count = self.parse(value).of
+            yield f"shards count from 1, so 0/{count} does shard {count}/{count}"

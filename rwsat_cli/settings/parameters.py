@@ -72,6 +72,9 @@ class NamedAxes:
                 raise InputError(f"{name.strip()[:60]}: {error}") from None
         return axes
 
+    def doubts(self, value: object) -> Iterator[str]:
+        return (doubt for _, values in self._pairs(value) for doubt in VALUES.doubts(values))
+
     def _pairs(self, value: object, prefix: str = "") -> Iterator[tuple[str, object]]:
         if isinstance(value, Mapping):
             for name, entry in value.items():

@@ -1,16 +1,16 @@
 """From a config and flags to checked settings, one for each sweep."""
 
-import glob
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from rwsat_cli.settings.config import Config
 from rwsat_cli.settings.declarations import JOB, Setting, Settings, declared, flag_of
-from rwsat_cli.settings.kinds import nearest
-from rwsat_cli.system.errors import InputError
-from rwsat_cli.system.files import STANDARD_STREAM
+from rwsat_cli.settings.idle import note_idle
+from rwsat_cli.settings.kinds import Doubting, nearest
+from rwsat_cli.settings.paths import anchored
+from rwsat_cli.system.errors import InputError, Notify
 
 S = TypeVar("S", bound=Settings)
 
@@ -21,7 +21,13 @@ class _Layer:
 
     values: Mapping[str, object]
     where: Callable[[str], str]
-    folder: Path = Path()
+    folder: Path | None = None
+
+
+class _Given(NamedTuple):
+    value: Any
+    where: str
+    folder: Path | None
 
 
 def resolve(
@@ -30,28 +36,39 @@ def resolve(
     config: Config | None = None,
     *,
     spell: Callable[[str], str] = flag_of,
+    notify: Notify = lambda note: None,
 ) -> list[S]:
     """The settings of each sweep: defaults, then top-level keys, then the sweep, then overrides.
 
     `spell` gives an override's name as the user wrote it.
     """
-    declarations = declared(settings)
-    last = _parse(_Layer(overrides, spell), declarations)
-    if config is None:
-        return [_build(settings, [last], "")]
+    notes: list[str] = []
+    sweeps = _sweeps(settings, _Layer(overrides, spell), config, notes.append)
+    for note in dict.fromkeys([*notes, *(note for sweep in sweeps for note in sweep.notes())]):
+        notify(note)
+    note_idle(((sweep, sweep.idle()) for sweep in sweeps), notify)
+    return sweeps
 
-    top = _parse(_config_layer(config, None), declarations)
+
+def _sweeps(settings: type[S], overrides: _Layer, config: Config | None, notify: Notify) -> list[S]:
+    declarations = declared(settings)
+    last = _parse(overrides, declarations, notify)
+    if config is None:
+        return [_build(settings, [last], "", notify)]
+
+    top = _parse(_config_layer(config, None), declarations, notify)
     sweeps = []
     for index, sweep in enumerate(config.sweeps):
-        values = _parse(_config_layer(config, index), declarations)
+        values = _parse(_config_layer(config, index), declarations, notify)
         for name in sweep:
             if declarations[name].group == JOB:
                 raise InputError(
                     f"{config.locate(name, index)}: {name} holds for the whole config; "
                     "move it above the first [[sweep]]"
                 )
-        sweeps.append(_build(settings, [top, values, last], f"{config.path}, sweep {index + 1}: "))
-    return sweeps or [_build(settings, [top, last], f"{config.path}: ")]
+        where = f"{config.path}, sweep {index + 1}: "
+        sweeps.append(_build(settings, [top, values, last], where, notify))
+    return sweeps or [_build(settings, [top, last], f"{config.path}: ", notify)]
 
 
 def _config_layer(config: Config, sweep: int | None) -> _Layer:
@@ -59,7 +76,7 @@ def _config_layer(config: Config, sweep: int | None) -> _Layer:
     return _Layer(values, lambda key: f"{config.locate(key, sweep)}: {key}", config.path.parent)
 
 
-def _parse(layer: _Layer, declarations: Mapping[str, Setting]) -> dict[str, Any]:
+def _parse(layer: _Layer, declarations: Mapping[str, Setting], notify: Notify) -> dict[str, _Given]:
     values = {}
     for name, value in layer.values.items():
         if name not in declarations:
@@ -69,45 +86,47 @@ def _parse(layer: _Layer, declarations: Mapping[str, Setting]) -> dict[str, Any]
             else:
                 cure = f"did you mean {guess}?" if guess else f"known: {', '.join(declarations)}"
             raise InputError(f"{layer.where(name)} is not a setting here; {cure}")
+        kind, where = declarations[name].kind, layer.where(name)
         try:
-            values[name] = _anchor(declarations[name].kind.parse(value), layer.folder)
+            values[name] = _Given(kind.parse(value), where, layer.folder)
         except InputError as error:
-            raise InputError(f"{layer.where(name)}: {error}") from None
+            raise InputError(f"{where}: {error}") from None
+        for doubt in kind.doubts(value) if isinstance(kind, Doubting) else ():
+            notify(f"{where}: {doubt}.")
         for other in declarations[name].replaces:
             if other in layer.values:
-                raise InputError(f"{layer.where(name)} takes the place of {other}; give only one")
+                raise InputError(f"{where} takes the place of {other}; give only one")
     return values
 
 
-def _anchor(value: Any, folder: Path) -> Any:
-    if isinstance(value, Path):
-        return value if value == STANDARD_STREAM else folder / value
-    if isinstance(value, tuple) and value and isinstance(value[0], Path):
-        return tuple(_anchor_pattern(path, folder) for path in value)
-    return value
-
-
-def _anchor_pattern(pattern: Path, folder: Path) -> Path:
-    """Brackets or stars in the folder's own name are not part of a pattern."""
-    plain: Path = _anchor(pattern, folder)
-    is_pattern = glob.escape(str(pattern)) != str(pattern) and not plain.exists()
-    return Path(glob.escape(str(folder))) / pattern if is_pattern else plain
-
-
-def _build(settings: type[S], layers: list[dict[str, Any]], where: str) -> S:
-    declarations = declared(settings)
-    values: dict[str, Any] = {}
-    for layer in layers:
-        for name in layer:
-            for other in list(values):
-                if other in declarations[name].replaces or name in declarations[other].replaces:
-                    del values[other]
-        for name, value in layer.items():
-            # A table, such as `param`, is overridden key by key.
-            values[name] = values.get(name, {}) | value if isinstance(value, dict) else value
-    built = settings(**values)
+def _build(settings: type[S], layers: list[dict[str, _Given]], where: str, notify: Notify) -> S:
+    values, given = {}, {}
+    # Only now, since a path that is overridden may name a variable that is not set.
+    for name, (value, origin, folder) in _in_force(layers, declared(settings)).items():
+        try:
+            values[name], given[name] = anchored(value, folder, notify), origin
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from None
+    built = settings(given=given, **values)
     try:
         built.check()
     except InputError as error:
         raise InputError(f"{where}{error}") from None
     return built
+
+
+def _in_force(
+    layers: list[dict[str, _Given]], declarations: Mapping[str, Setting]
+) -> dict[str, _Given]:
+    values: dict[str, _Given] = {}
+    for layer in layers:
+        for name in layer:
+            for other in list(values):
+                if other in declarations[name].replaces or name in declarations[other].replaces:
+                    del values[other]
+        for name, new in layer.items():
+            if isinstance(new.value, dict) and name in values:
+                # A table, such as `param`, is overridden key by key.
+                new = new._replace(value=values[name].value | new.value)
+            values[name] = new
+    return values

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rwsat_cli.store.migrations import require_known, upgraded_table
+from rwsat_cli.store.partitions import partition_of, with_partition
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.rows import Loader, Rows
 from rwsat_cli.store.schema import RunSchema, Schema
@@ -35,11 +36,14 @@ class ResultFile:
         with self.opened() as file:
             self._metadata = file.metadata
             self.columns: list[str] = file.schema_arrow.names
+            self.partition = {} if self._content else partition_of(path, self.columns)
             self.row_count: int = file.metadata.num_rows
             for version in self._distinct(file, "format_version"):
                 require_known(version, self.name)
             commands = sorted(map(str, self._distinct(file, "command")))
-        if "command" not in self.columns:
+        if "command" in self.partition:
+            commands = [str(self.partition["command"])]
+        elif "command" not in self.columns:
             raise ForeignRows(self.name, "it has no column `command`")
         if len(commands) > 1:
             raise InputError(
@@ -49,10 +53,17 @@ class ResultFile:
 
     def table(self, schema: Schema) -> pa.Table:
         with self.opened() as file:
-            return upgraded_table(file.read(), schema.columns)
+            return upgraded_table(self.completed(file.read(), schema), schema.columns)
+
+    def completed(self, table: pa.Table, schema: Schema) -> pa.Table:
+        """Some of its rows, with the columns that its folders' names hold."""
+        try:
+            return with_partition(table, self.partition, schema.arrow)
+        except pa.ArrowException as error:
+            raise InputError(f"{self.name}: a folder's name holds a bad value ({error})") from None
 
     def rows(self, schema: RunSchema) -> Rows:
-        require_columns(self.name, self.columns, schema.columns)
+        require_columns(self.name, [*self.columns, *self.partition], schema.columns)
         with self.opened() as file:
             groups = [_RowGroup(self, schema, file, i) for i in range(file.num_row_groups)]
         return Rows(schema, [loader for group in groups for loader in group.loaders()])
@@ -139,7 +150,7 @@ class _RowGroup:
             self._read += 1
         if self._read == self._count:
             next(self._reader, None)  # which closes the file
-        table = pa.table(self._skipped.pop(index))
+        table = self._file.completed(pa.table(self._skipped.pop(index)), self._schema)
         piece = as_piece(self._schema, self._file.name, self._constants, table, varying)
         if self._count == len(piece.labels) == 1:
             self._constants, self._unknown = dict(piece.labels[0]), []

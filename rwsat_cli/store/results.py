@@ -1,12 +1,13 @@
 """Gathering result files, with the journals of unfinished sweeps, for analysis and plots."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow as pa
 
+from rwsat_cli.store.gaps import gap_note, missing_shard_notes
 from rwsat_cli.store.journal import Journal
 from rwsat_cli.store.lock import JOURNAL_SUFFIX
 from rwsat_cli.store.plan import Plan
@@ -14,8 +15,9 @@ from rwsat_cli.store.reading import ResultFile
 from rwsat_cli.store.rows import Rows
 from rwsat_cli.store.schema import RunSchema, Schema
 from rwsat_cli.store.tables import ForeignRows
-from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.errors import InputError, Notify
 from rwsat_cli.system.files import has_content, is_stream
+from rwsat_cli.system.search import below, is_folder, is_pattern, matches
 
 
 class Unfinished(NamedTuple):
@@ -36,8 +38,10 @@ class Results:
     notes: list[str] = field(default_factory=list)
 
     def gather(self, paths: Sequence[Path]) -> None:
-        """Files, folders of them, or `-` for standard input."""
-        for path in dict.fromkeys(output for given in paths for output in _outputs(given)):
+        """Files, folders of them, globs, or `-` for standard input."""
+        found = (output for given in paths for output in _outputs(given, self.notes.append))
+        outputs = list(dict.fromkeys(found))
+        for path in outputs:
             try:
                 if not is_stream(path) and (journal := Journal(path)).exists():
                     self._add_unfinished(path, journal)
@@ -47,6 +51,9 @@ class Results:
                 if path in paths:
                     raise
                 self.notes.append(f"{error}. It is left out.")  # a folder may hold summaries too
+        self.notes += missing_shard_notes(outputs)
+        if outputs[1:] or not self.unfinished:  # a lone journal's plan says it better
+            self.notes += filter(None, map(gap_note, self.runs.values()))
 
     def _add(self, rows: Rows) -> Rows:
         self.runs.setdefault(rows.schema.command, Rows(rows.schema)).loaders.extend(rows.loaders)
@@ -85,14 +92,32 @@ def _fits(schema: Schema, names: Sequence[str]) -> bool:
     return first <= set(names) <= schema.by_name.keys()
 
 
-def _outputs(path: Path) -> Iterator[Path]:
-    if is_stream(path) or not path.is_dir():
-        yield path
-        return
-    folders = [path] if path.name.endswith(JOURNAL_SUFFIX) else path.glob(f".*{JOURNAL_SUFFIX}")
-    named = (folder.with_name(folder.name[1:].removesuffix(JOURNAL_SUFFIX)) for folder in folders)
-    found = {output for output in named if Journal(output).exists()}
-    found.update(path.glob("[!.]*.parquet"))
-    if not found:
-        raise InputError(f"the folder {path} holds no *.parquet file; name the result files")
-    yield from sorted(found)
+def _outputs(given: Path, notify: Notify) -> list[Path]:
+    if not is_pattern(given) or Journal(given).exists():
+        named = [given]
+    else:
+        # A sweep that has not ended has only its journal, beside where its file will be.
+        named = matches(given, notify, also=given.parent / f".{given.name}{JOURNAL_SUFFIX}")
+    outputs = []
+    for path in named:
+        outputs += _outputs_in(path, notify) if is_folder(path) else [path]
+    if not outputs:
+        raise InputError(f"{given} holds no *.parquet file; name the result files")
+    return outputs
+
+
+def _outputs_in(folder: Path, notify: Notify) -> list[Path]:
+    def is_shown(name: str) -> bool:
+        return not name.startswith(".")
+
+    is_journal = folder.name.endswith(JOURNAL_SUFFIX)
+    found = set()
+    for path in [folder] if is_journal else below(folder, is_shown, notify):
+        if path.name.endswith(JOURNAL_SUFFIX):
+            output = path.parent / path.name[1:].removesuffix(JOURNAL_SUFFIX)
+            found.update([output] if Journal(output).exists() else [])
+        elif path.suffix == ".parquet" and is_shown(path.name):
+            found.add(path)
+    if 0 < (deeper := sum(path.parent != folder for path in found)) < len(found):
+        notify(f"Of the {len(found):,} files from {folder}, {deeper:,} lie in its subfolders.")
+    return sorted(found)

@@ -11,6 +11,15 @@ from typing import BinaryIO
 from rwsat_cli.system.errors import InputError, RunError
 
 STANDARD_STREAM = Path("-")
+PACKED_SUFFIXES = {
+    *(".gz", ".bz2", ".xz", ".lzma", ".zst", ".zstd", ".lz4", ".br", ".z"),
+    *(".zip", ".7z", ".tar", ".tgz"),
+}
+OTHER_SUFFIXES = PACKED_SUFFIXES | {
+    *(".tsv", ".txt", ".dat", ".json", ".xlsx", ".h5", ".hdf5", ".npy", ".npz", ".mat"),
+    *(".feather", ".arrow", ".pkl", ".png", ".pdf", ".svg", ".toml", ".cnf"),
+}
+"""The names that promise a format other than Parquet and plain CSV."""
 
 
 def shown_name(path: Path) -> str:
@@ -40,7 +49,8 @@ def is_stream(path: Path) -> bool:
     """Standard output, a pipe or a device, which is written to and never replaced."""
     if path == STANDARD_STREAM or str(path).startswith(("/dev/std", "/dev/fd/")):
         return True
-    return path.exists() and not (path.is_file() or path.is_dir())
+    # Where the path cannot be looked at, opening it names the cause.
+    return os.path.exists(path) and not (path.is_file() or path.is_dir())  # noqa: PTH110
 
 
 def has_content(path: Path) -> bool:

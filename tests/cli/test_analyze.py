@@ -2,6 +2,7 @@ import csv
 import io
 from pathlib import Path
 
+import duckdb
 import pyarrow.parquet as pq
 import pytest
 
@@ -89,9 +90,42 @@ def test_a_table_without_rows_gives_a_message(rwsat, rows_of, csv_of):
     assert csv_of("empty.parquet") == []
 
 
-@pytest.mark.parametrize("name", ["summary.tsv", "summary.csv.gz", "figure.png"])
+@pytest.mark.parametrize("name", ["summary.tsv", "summary.csv.gz", "summary.csv.zst", "figure.png"])
 def test_a_name_of_another_format_does_not_silently_get_parquet(rwsat, refusal, name):
     rwsat(f"{SWEEP} -o a.parquet", expect=0)
     assert "--format" in refusal(f"analyze a.parquet -o {name}")
     rwsat(f"analyze a.parquet -o {name} --format csv", expect=0)
     assert Path(name).read_text().startswith("command,")
+
+
+def test_globs_and_subfolders_give_files_and_unfinished_sweeps(rwsat, refusal, interrupted, csv_of):
+    rwsat(f"{SWEEP} -o out/a.parquet", expect=0)
+    rwsat(f"{SWEEP} --seed 1 -o out/deep/b.parquet", expect=0)
+    interrupted(f"{SWEEP} --seed 2 -o out/deep/c.parquet")
+    counts = {"out": 140, "'out/**/*.parquet'": 140, "'out/*.parquet'": 60, "'out/d*'": 80}
+    assert {line: len(csv_of(f"{line} --table runs")) for line in counts} == counts
+    assert "2 lie in its subfolders" in rwsat("analyze out").err
+    assert "no file matches" in refusal("analyze 'out/z*.parquet'")
+
+
+@pytest.mark.parametrize("writer", ["arrow", "duckdb"])
+@pytest.mark.parametrize("keys", ["n,alpha", "command,rule,params,rule_param", "solved,run"])
+def test_hive_partitions_give_the_file_back(rwsat, writer, keys):
+    rwsat("tres --n 20,30 --alpha 1,4.5 --rule walk,fms --instances 3 -o a.parquet", expect=0)
+    if writer == "arrow":
+        pq.write_to_dataset(pq.read_table("a.parquet"), "hive", keys.split(","))
+    else:
+        duckdb.sql(f"COPY (FROM 'a.parquet') TO 'hive' (FORMAT parquet, PARTITION_BY ({keys}))")
+    assert rwsat("analyze hive --table runs -o -", expect=0).raw == Path("a.parquet").read_bytes()
+
+
+def test_a_folders_name_never_overrides_a_column(rwsat, csv_of):
+    rwsat(f"{SWEEP} -o n=7/study=a/a.parquet", expect=0)
+    assert [row["n"] for row in csv_of("n=7")] == ["100", "200", "400"]
+
+
+def test_a_theory_table_may_be_partitioned_too(rwsat, rows_of, csv_of):
+    pq.write_to_dataset(
+        rows_of("theory --quantity tres --method markov --alpha 1,2"), "t", ["alpha"]
+    )
+    assert [row["alpha"] for row in csv_of("t")] == ["1", "2"]

@@ -2,8 +2,10 @@ import gzip
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from rwsat_cli._kernel import Ensemble
+from rwsat_cli.formulas.compression import unpacked_bytes
 from rwsat_cli.formulas.dimacs import read_formula
 
 FORMULA = "generate --model xor --k 4 --n 7e4 --alpha 1.5 --seed 3 --instance 7"
@@ -34,3 +36,18 @@ def test_a_formula_does_not_replace_results_whatever_their_name(rwsat, refusal):
     assert "is a Parquet file" in refusal("generate --n 20 --alpha 1 -o runs.pq")
     for _ in range(2):
         rwsat("generate --n 20 --alpha 1 -o formula", expect=0)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"),
+    [("zst", b"\x28\xb5"), ("GZ", b"\x1f\x8b"), ("bz2", b"BZ"), ("xz", b"\xfd7"), ("lzma", b"]\0")],
+)
+def test_the_name_chooses_the_compression(rwsat, suffix, start):
+    line = "generate --n 50 --alpha 2"
+    rwsat(f"{line} -o a.{suffix}", expect=0)
+    assert Path(f"a.{suffix}").read_bytes().startswith(start)
+    assert unpacked_bytes(Path(f"a.{suffix}"), 10**6) == rwsat(line).raw
+
+
+def test_a_name_that_promises_an_archive_is_refused(refusal):
+    assert "cannot pack a.zip" in refusal("generate --n 50 --alpha 2 -o a.zip")

@@ -1,10 +1,12 @@
 import math
 import re
+from pathlib import Path
 
 import pytest
 
 from rwsat_cli.experiments import solve
 from rwsat_cli.rules import RULES
+from tests.running import PATIENCE, started
 
 CONTRADICTION = b"p cnf 10 2\n1 0\n-1 0\n"
 
@@ -56,3 +58,20 @@ def test_other_trials_get_no_bound(rwsat, flags):
     out = rwsat(f"solve - {flags} --t-max 100", stdin=CONTRADICTION, expect=0).out
     assert "trials" in out
     assert "at most" not in out
+
+
+@pytest.mark.parametrize(
+    ("text", "code"), [("p cnf 1 1\n1 0", 10), ("p cnf 99999 1\n1 0", 10), ("p cnf 1 1\n0", 20)]
+)
+def test_the_exit_code_is_the_answer_even_if_nobody_reads(rwsat, text, code):
+    Path("a.cnf").write_text(text)
+    with started("solve a.cnf") as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(PATIENCE)) == ("", code)
+
+
+@pytest.mark.parametrize("n", [99_999, 100_000, 100_001])
+def test_a_long_assignment_is_printed_whole(rwsat, n):
+    out = rwsat("solve -", stdin=f"p cnf {n} 1\n{n} 0".encode(), expect=10).out
+    values = [int(word) for word in out.partition("s SATISFIABLE")[2].replace("v", "").split()]
+    assert (list(map(abs, values)), values[-2]) == ([*range(1, n + 1), 0], n)

@@ -5,6 +5,7 @@ import lzma
 import tarfile
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
 
 from rwsat_cli.formulas.dimacs import read_formula, read_sources
@@ -28,6 +29,10 @@ VARIANTS = {
     "gzip": gzip.compress(CLEAN.encode("utf-16"), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
+    "zstd": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
+    "xnf": CLEAN.replace("cnf", "xnf").encode(),
+    "header twice": b"p cnf 4 3\nc again\n" + CLEAN.encode(),
+    "header at the end too": CLEAN.encode() + b"p  cnf 4 3\n",
 }
 
 
@@ -73,13 +78,43 @@ def test_a_file_as_people_have_it_gives_the_rows_of_a_clean_copy(rows_of, varian
         (gzip.compress(CLEAN.encode())[:-9], "cut short"),
         (b"", "no header and no clause"),
         (b"p cnf 3 0\n", "no clause"),
+        (b"p cnf 99999999999 1\n1 0\n", "line 1: the header 'p cnf 99999999999 1' has more than"),
+        (b"p cnf 1 " + b"9" * 30 + b"\n1 0\n", r"line 1: the header says over 2\^31 clauses"),
+        (b"p cnf 2 3\n1 2 0\n", "may be cut short"),
+        (b"p xnf 3 1\n1+2 -3 0\n", "line 2: .*ORs of sums"),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_a_bad_file_is_refused_by_name(refusal, data, words):
     Path("bad.cnf").write_bytes(data)
     with pytest.raises(InputError, match=f"bad.cnf.*{words}"):
         raise InputError(refusal("tres --cnf bad.cnf"))
+
+
+@pytest.mark.parametrize("flags", ["", "--relaxed"])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("p cnf 2 4\n1 2\n-1 2 0\n1 -2\n-1 -2 0\n", "line 2: this line does not end in 0"),
+        ("p cnf 2 3\r1 2 0\r-1 c why\r-2 0", "line 3: this line does not end in 0"),
+        ("1\n-1\n", "line 1: this line does not end in 0"),
+        ("p cnf 2 2\n1 2\nx1 2 0\n", "line 3: an XOR clause starts here"),
+        ("p cnf 2 2\n1 2 0\n-1 2 0\n0\n", "line 4: this 0 ends no clause"),
+        ("p cnf 2 2\n1 2 0 0\n-1 2 0\n", "line 2: this 0 ends no clause"),
+        ("1 2 0\n-1 2 0\n0\n", "line 3: this 0 ends no clause"),
+        ("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n", "line 3: 'p cnf 1 1' is a second header"),
+    ],
+)
+def test_a_fault_that_changes_the_answer_is_named_and_never_relaxed(refusal, text, words, flags):
+    message = refusal(f"solve - {flags}", stdin=text.encode())
+    assert words in message
+    assert "--relaxed" not in message
+
+
+def test_a_line_that_may_lack_its_zero_is_named_even_when_relaxed(rwsat, refusal):
+    text = b"p cnf 3 9\n1 0\n2\n3 0\n"
+    assert "--relaxed" not in refusal("solve -", stdin=text)
+    assert "line 3: this line does not" in rwsat("solve - --relaxed", stdin=text, expect=10).err
 
 
 def test_relaxed_takes_the_clauses_and_says_so(tmp_path):
@@ -123,10 +158,30 @@ def test_the_satlib_files_are_read_or_refused(satlib):
     for name, size in sizes.items():
         formula = read_formula(satlib / f"{name}.cnf", False, print)
         assert (formula.n, formula.m) == size
-    with pytest.raises(InputError, match="800 clauses, but the file holds 598"):
-        read_formula(satlib / "dubois100.cnf", False, print)
+    with pytest.raises(
+        InputError, match="800 clauses, but the file holds 598; add the 0 to all 202"
+    ):
+        read_formula(satlib / "dubois100.cnf", True, print)
 
 
 def test_a_folder_gives_a_file_with_a_line_break_in_its_name(rwsat, rows_of):
     rwsat("generate --n 20 --alpha 2 -o", "folder/a\nb.cnf", expect=0)
     assert rows_of("tres --cnf folder")["source"].to_pylist() == ["a\nb.cnf"]
+
+
+def test_a_folder_follows_links_and_says_what_it_leaves_out(tmp_path):
+    folder, elsewhere = tmp_path / "set", tmp_path / "elsewhere"
+    for path, text in {folder / "a.cnf": "1 0", elsewhere / "b.cnf": "2 0"}.items():
+        path.parent.mkdir()
+        path.write_text(f"p cnf 2 1\n{text}")
+    (folder / "c.cnf.zst").write_bytes(VARIANTS["zstd"])
+    (folder / "d.txt").write_text(CLEAN)
+    for name, target in {"linked": elsewhere, "loop": folder, "gone.cnf": tmp_path / "no"}.items():
+        (folder / name).symlink_to(target)
+    for given in (folder, tmp_path / "s*"):
+        notes = []
+        sources = read_sources([given], False, notes.append)
+        assert [source.name for source in sources] == ["a.cnf", "c.cnf.zst", "b.cnf"]
+        assert len(notes) == 2
+        assert "gone.cnf cannot be read" in notes[0]
+        assert "d.txt" in notes[1]

@@ -123,9 +123,11 @@ def test_any_text_gives_a_formula_or_an_error_with_its_line(pieces):
 
 
 def test_the_scanner_reports_the_header_and_the_highest_variable():
-    formula, header, line = scan_dimacs(b"c 99\r\np cnf 3 5 c no\r1 -2\n 7 0 x-1 2 0 3")
+    formula, header, report = scan_dimacs(b"c 99\r\np cnf 3 5 c no\r1 -2\n 7 0 x-1 2 0 3")
     assert (clauses_of(formula), formula.model) == ([[1, -2, 7], [-1, 2], [3]], "mixed")
-    assert (formula.n, formula.k, header, line) == (7, None, (3, 5), 4)
+    assert (formula.n, formula.k, header, report.highest_line) == (7, None, (3, 5), 4)
+    assert (report.header_line, report.continued, report.continued_line) == (2, 1, 3)
+    assert (report.lone_zeros, report.ends_open) == (0, True)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +139,8 @@ def test_the_scanner_reports_the_header_and_the_highest_variable():
         (b"1 0\n%\n0\n2 0", (2, "token", b"%")),
         (b"p wcnf 2 2 9\n", (1, "header", b"p wcnf 2 2 9")),
         (b"p cnf 2\n1 0", (1, "header", b"p cnf 2")),
-        (b"p cnf 2 1\rp cnf 2 1", (2, "second-header", b"p cnf 2 1")),
+        (b"p cnf 2 1\rp cnf 2 2", (2, "second-header", b"p cnf 2 2")),
+        (b"p cnf 9999999999 1", (1, "huge-header", b"p cnf 9999999999 1")),
         (b"\n\n1 " + b"9" * 99, (3, "variable", b"9" * 80)),
     ],
 )

@@ -1,9 +1,10 @@
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rwsat_cli.settings.kinds import Address, Axis, Choice, Integer, Real, ShardOf, Switch
+from rwsat_cli.settings.kinds import Address, Axis, Choice, Integer, Location, Real, ShardOf, Switch
 from rwsat_cli.system.errors import InputError
 
 RATIOS, SIZES = Axis(Real(decimals=10)), Axis(Integer(1))
@@ -25,6 +26,7 @@ RATIOS, SIZES = Axis(Real(decimals=10)), Axis(Integer(1))
         (Integer(0, 2**63 - 1), str(2**63 - 1), 2**63 - 1),
         (Axis(Choice(("low-degree", "walk"))), "Walk,low_degree", ("walk", "low-degree")),
         (ShardOf(), "3/16", (3, 16)),
+        (ShardOf(), "0/16", (16, 16)),
         (Address(), "node1:8786", "node1:8786"),
         (Address(), "scheduler.json", Path("scheduler.json")),
     ],
@@ -55,10 +57,43 @@ def test_values_are_read_exactly(kind, given, expected):
         (Real(positive=True), 0, "above 0"),
         (Choice(("walk", "walksat")), "walksatt", "perhaps walksat"),
         (Switch(), "false", "without quotes"),
-        (ShardOf(), "0/4", "from 1"),
+        (ShardOf(), "0/0", "from 1"),
+        (RATIOS, "2:0.25:4", "START:STOP:STEP, with the step last, as in 2:4:0.25"),
+        (Location(), "s3://bucket/a.parquet", "is a URL"),
         (ShardOf(), "5/4", "from 1"),
     ],
 )
 def test_bad_values_are_refused_with_what_is_allowed(kind, given, words):
     with pytest.raises(InputError, match=words):
         kind.parse(given)
+
+
+@pytest.mark.parametrize(
+    ("kind", "given", "words"),
+    [
+        (RATIOS, "0.5:0.5:2.5", "only 0.5; a range is START:STOP:STEP.* 0.5:2.5:0.5"),
+        (RATIOS, "0:0.5:2.5", "only 0; .* 0:2.5:0.5"),
+        (SIZES, "100:100:500", "only 100; .* 100:500:100"),
+        (RATIOS, "2:2.6", "only 2, since its step is 1; a range is START:STOP:STEP"),
+        (RATIOS, "1,2:3.5", "ends at 3"),
+        (RATIOS, "2:4:5", "only 2"),
+        (Integer(1), "1.000", "read as 1, .* 1000"),
+        (SIZES, "50,10.000", "read as 10,"),
+        (Real(), "100.000", "read as 100,"),
+    ],
+)
+def test_a_value_that_may_mean_something_else_is_doubted(kind, given, words):
+    [doubt] = kind.doubts(given)
+    assert re.search(words, doubt)
+
+
+def test_ordinary_values_are_not_doubted():
+    assert not [*RATIOS.doubts("2:4:0.3,1:3,4.000,2:2:0.1"), *SIZES.doubts("1e3,100.0,7:7:2")]
+
+
+def test_a_name_from_the_literature_is_the_right_rule(rows_of, refusal):
+    line = "tres --n 20 --alpha 0.5 --instances 1"
+    [row] = rows_of(f"{line} --rule RandomWalkSAT --model XOR-SAT").to_pylist()
+    assert (row["rule"], row["model"]) == ("walk", "xor")
+    assert refusal(f"{line} --rule RandomWalkSA").endswith("(perhaps walk)")
+    assert "perhaps" not in refusal(f"{line} --rule samplesat")

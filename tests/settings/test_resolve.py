@@ -52,3 +52,28 @@ def test_files_and_random_formulas_override_one_another(resolved):
 def test_an_error_names_the_line_and_the_key(resolved, text, words):
     with pytest.raises(InputError, match=f"study.toml.*{words}"):
         resolved(text)
+
+
+def test_a_doubt_names_the_flag_or_the_line(rwsat):
+    Path("a.toml").write_text("n = 20\ninstances = 1.000\n")
+    notes = rwsat("tres a.toml --alpha 2:2.6 --rule fms --param eta=0.1:0.1:0.5", expect=0).err
+    for words in ("line 2: instances: 1.000 is read as 1", "--alpha: '2:2.6'", "as in 0.1:0.5:0.1"):
+        assert words in notes
+
+
+def test_variables_in_a_configs_paths_are_expanded(resolved, tmp_path, monkeypatch):
+    monkeypatch.setenv("SCRATCH", "/scratch/me")
+    monkeypatch.setenv("JOB", "7")
+    [settings] = resolved('output = "$SCRATCH/x-${JOB}.parquet"\ncnf = "set$JOB/*.cnf"')
+    assert settings.output == Path("/scratch/me/x-7.parquet")
+    assert settings.cnf == (tmp_path / "set7/*.cnf",)
+    assert resolved("", output="$SCRATCH/x")[0].output == Path("/scratch/me/x")
+    assert resolved("", output="a$JOB")[0].output == Path("a$JOB")
+
+
+def test_a_variable_that_is_not_set_makes_no_folder(rwsat, refusal, monkeypatch):
+    monkeypatch.delenv("SCRATCH", raising=False)
+    Path("a.toml").write_text('n = 9\nalpha = 1\noutput = "$SCRATCH/x.parquet"')
+    assert "line 3: output: $SCRATCH is not set" in refusal("tres a.toml")
+    rwsat("tres a.toml -o", Path.cwd() / "$SCRATCH/x.parquet", expect=0)
+    assert "Nothing to compute" in rwsat("tres a.toml", expect=0).err

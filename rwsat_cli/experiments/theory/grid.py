@@ -15,6 +15,7 @@ from rwsat_cli.runner.measurement import rule_label
 from rwsat_cli.runner.settings import GridSettings, check_grid_size
 from rwsat_cli.settings.common import OutputSettings
 from rwsat_cli.settings.declarations import FORMULAS, PREDICTIONS, Setting
+from rwsat_cli.settings.idle import note_idle
 from rwsat_cli.settings.kinds import Axis, Choice, Integer, Real
 from rwsat_cli.system.errors import InputError, Notify
 from rwsat_cli.system.limits import size_text, usable_memory
@@ -105,11 +106,15 @@ def plan(sweeps: Sequence[TheorySettings], notify: Notify) -> list[Task]:
     """Every prediction that is asked for, checked, and once only."""
     _check_size(sweeps)
     tasks: dict[object, Task] = {}
+    idle = []
     for sweep in sweeps:
+        own = _sweep_tasks(sweep, notify)
+        idle.append((sweep, _idle(sweep, own)))
         curve = sweep.t_max, sweep.u_max, sweep.samples, sweep.phi0
-        for task in _sweep_tasks(sweep, notify):
+        for task in own:
             points = curve if _is_curve(task.quantity) else None
             tasks.setdefault((*task.label.values(), task.question.order, points), task)
+    note_idle(idle, notify)
     return list(tasks.values())
 
 
@@ -165,10 +170,21 @@ def _sweep_tasks(settings: TheorySettings, notify: Notify) -> list[Task]:
             raise InputError(reason)
     for reason in list(dict.fromkeys(reason for _, reason in refusals))[:10]:
         notify(f"Left out: {reason}")
-    for name in ("n", "order"):
-        if getattr(settings, name) and all(getattr(t.question, name) is None for t in tasks):
-            notify(f"None of these predictions depends on {name}.")
     return tasks
+
+
+def _idle(settings: TheorySettings, tasks: Sequence[Task]) -> dict[str, str]:
+    """The settings that reach none of the questions."""
+
+    def asked(*names: str) -> bool:
+        return any(getattr(task.question, name) is not None for task in tasks for name in names)
+
+    used = {name: asked(name) for name in ("n", "order", "phi0")}
+    used |= {"t_max": asked("t"), "u_max": asked("u")}
+    used["samples"] = asked("t", "u") or (asked("phi0") and not settings.phi0)
+    used["alpha"] = any("alpha" in QUANTITIES[task.quantity] for task in tasks)
+    reason = "none of these predictions depends on it"
+    return {name: reason for name, is_used in used.items() if not is_used}
 
 
 def _check_memory(task: Task) -> None:
