@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/installed
 SANITIZED := build/sanitize
+FUZZ_SECONDS ?= 600
 
-.PHONY: install demo test lint verify sanitize benchmark clean
+.PHONY: install demo test lint verify sanitize fuzz benchmark clean
 
 install: $(INSTALLED)
 
@@ -34,12 +35,18 @@ verify: install
 # make sanitize TESTS=tests/kernel
 sanitize: install
 	rm -rf $(SANITIZED) && mkdir -p $(SANITIZED)
-	cp -R LICENSE Makefile README.md paper.mk pyproject.toml setup.py configs csrc docs rwsat_cli tests $(SANITIZED)
+	cp -R LICENSE Makefile README.md paper.mk pyproject.toml setup.py configs csrc docs fuzz rwsat_cli tests $(SANITIZED)
 	cd $(SANITIZED) && RWSAT_CHECKED=1 $(BIN)/python setup.py --quiet build_ext --inplace --force
 	cd $(SANITIZED) && RWSAT_CHECKED=1 PYTHONPATH="$$PWD" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --capture=sys $(TESTS)
+
+# The readers under libFuzzer and the sanitizers. Needs GCC on x86-64 Linux.
+# make fuzz FUZZ_SECONDS=60 TARGETS=journal
+fuzz: install
+	$(BIN)/pip install --quiet --disable-pip-version-check 'atheris>=2.3'
+	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(TARGETS)
 
 # make benchmark UBCSAT=path/to/ubcsat, or AGAINST=path/to/another/rwsat
 benchmark: install

@@ -26,6 +26,7 @@ from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.plan import Plan, decoded_plan
 from rwsat_cli.store.rows import Loader, Rows
 from rwsat_cli.store.schema import Label, RunSchema, Schema
+from rwsat_cli.store.soundness import checked_piece, decoding
 from rwsat_cli.store.tables import with_later_values
 from rwsat_cli.system.errors import RunError
 from rwsat_cli.system.files import opened_output, sync_folder
@@ -72,9 +73,10 @@ class Journal:
         """The experiment whose runs it holds, if it holds any."""
         for part in self.parts():
             for record in _records(part):
-                values = json.loads(record.label)
-                require_known(values["format_version"], self.folder)
-                return str(values["command"])
+                with decoding(part):
+                    values = json.loads(record.label)
+                    require_known(values["format_version"], self.folder)
+                    return str(values["command"])
         return None
 
     def rows(self, schema: RunSchema) -> Rows:
@@ -169,6 +171,11 @@ def _records(part: Path, start: int = 0) -> Iterator[_Record]:
 
 
 def _load(schema: RunSchema, part: Path, start: int, end: int, columns: Sequence[str]) -> Piece:
+    with decoding(part):
+        return checked_piece(schema, _piece(schema, part, start, end, columns))
+
+
+def _piece(schema: RunSchema, part: Path, start: int, end: int, columns: Sequence[str]) -> Piece:
     numbers: dict[bytes, int] = {}
     label_of_record, payloads = [], []
     for record in _records(part, start):
@@ -184,6 +191,8 @@ def _load(schema: RunSchema, part: Path, start: int, end: int, columns: Sequence
     names, *_ = [label.pop("columns", first_format) for label in labels]
     held = arrow_schema(schema.by_name[name] for name in names)
     batches = [pa.ipc.read_record_batch(payload, held) for payload in payloads]
+    for batch in batches:
+        batch.validate(full=True)  # Arrow trusts a record's lengths and offsets
     piece = Piece(
         [upgraded(label, later) for label in labels],
         np.repeat(label_of_record, [batch.num_rows for batch in batches]),

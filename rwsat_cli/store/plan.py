@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rwsat_cli.store.migrations import later_columns, upgraded
 from rwsat_cli.store.schema import Label, RunSchema, Schema
+from rwsat_cli.store.soundness import UNSOUND, check_labels
 
 Numbers = NDArray[np.int64]
 
@@ -60,6 +61,13 @@ def decoded_plan(data: bytes, schemas: Mapping[str, Schema]) -> Plan | None:
             Share(upgraded(dict(zip(names, values, strict=True)), later), *rest)
             for values, *rest in content["shares"]
         ]
+        check_labels(schema, [share.label for share in shares])
+        if not all(map(_is_sound, shares)):
+            return None
         return Plan(schema, content["overwrite"], shares)
-    except (ValueError, TypeError, LookupError):
+    except UNSOUND:
         return None
+
+
+def _is_sound(share: Share) -> bool:
+    return all(type(count) is int and 0 <= count < 2**31 for count in share[1:]) and share.step > 0

@@ -1,0 +1,54 @@
+/* The DIMACS scanner under libFuzzer. What it accepts must survive being written and read again. */
+#undef NDEBUG
+#include <assert.h>
+#include <stdlib.h>
+
+#include "formula/dimacs.h"
+
+int LLVMFuzzerRunDriver(int *argc, char ***argv, int (*test)(const uint8_t *, size_t));
+
+/* GCC reports each block by a call that libFuzzer does not take, so edges are counted here. */
+__attribute__((section("__libfuzzer_extra_counters"))) static uint8_t edges[1 << 12];
+
+__attribute__((no_sanitize("address"))) void __wrap___sanitizer_cov_trace_pc(void) {
+    static uintptr_t before;
+    uintptr_t block = (uintptr_t)__builtin_return_address(0);
+    edges[(block ^ before) % sizeof edges]++;
+    before = block >> 1;
+}
+
+/* The copy has no slack, so that a read past the closing 0 byte is caught. */
+static DimacsStatus scan(const void *data, size_t size, Formula *formula) {
+    char *text = calloc(size + 1, 1);
+    memcpy(text, data, size);
+    DimacsReport report;
+    DimacsStatus status = dimacs_scan(text, size, formula, &report);
+    assert(report.fault_at + report.fault_size <= size);
+    size_t marks[] = {report.fault_at, report.header_at, report.highest_at,
+                      report.continued.first_at, report.lone_zeros.first_at};
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++)
+        assert(marks[i] <= size && dimacs_line_at(text, marks[i]) <= marks[i] + 1);
+    free(text);
+    if (status != DIMACS_OK) return status;
+    /* The three arrays share one block, within which the sanitizer sees no overrun. */
+    assert(formula->literals + formula->shape.size <= formula->offsets);
+    assert((uint8_t *)(formula->offsets + formula->shape.m + 1) <= formula->kinds);
+    assert(formula->shape.n <= report.highest_variable);
+    assert(!report.lone_zeros.count || formula_first_empty(formula) >= 0);
+    return status;
+}
+
+static int test(const uint8_t *data, size_t size) {
+    Formula formula = {0}, again = {0};
+    if (scan(data, size, &formula) == DIMACS_OK) {
+        char *text = malloc(dimacs_room(&formula, 0, formula.shape.m) + 1);
+        assert(scan(text, dimacs_write(&formula, 0, formula.shape.m, text), &again) == DIMACS_OK);
+        assert(again.key == formula.key && again.shape.m == formula.shape.m);
+        free(text);
+    }
+    formula_free(&formula);
+    formula_free(&again);
+    return 0;
+}
+
+int main(int argc, char **argv) { return LLVMFuzzerRunDriver(&argc, &argv, test); }

@@ -1,0 +1,28 @@
+"""The properties that `make fuzz` checks, on its seeds and on seeded mutations of them."""
+
+import random
+from importlib import import_module
+
+import pytest
+
+from fuzz import TARGETS
+
+WORDS = [b"0", b" 0\n", b"\n", b"-", b"x", b"%", b"c", b"null", b'"', b"9" * 20, b"\xff", bytes(8)]
+
+
+def mutated(data, chance):
+    data = bytearray(data)
+    for _ in range(chance.choice([1, 1, 2, 5])):
+        at = chance.randrange(len(data) + 1)
+        size = chance.choice([0, 1, 1, 1, 4])
+        data[at : at + size] = chance.choice([chance.randbytes(size), chance.choice(WORDS), b""])
+    return bytes(data)
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_a_reader_gives_the_right_content_or_a_refusal(name):
+    target, chance = import_module(f"fuzz.{name}"), random.Random(13)
+    for seed in target.seeds():
+        target.check(seed)
+        for _ in range(40):
+            target.check(mutated(seed, chance))
