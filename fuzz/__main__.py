@@ -1,6 +1,7 @@
 """Runs each target under libFuzzer and the sanitizers: `python -m fuzz SECONDS [TARGET...]`."""
 
 import os
+import shlex
 import subprocess
 import sys
 from importlib import import_module
@@ -19,8 +20,8 @@ def _libraries() -> Path:
 
 
 def _built_scanner() -> Path:
-    compiler, program, core = os.environ.get("CC", "gcc"), FOLDER / "scanner", FOLDER / "core.o"
-    checked = [compiler, *_FLAGS, "-fno-sanitize-recover=all"]
+    program, core = FOLDER / "scanner", FOLDER / "core.o"
+    checked = [*shlex.split(os.environ.get("CC", "gcc")), *_FLAGS, "-fno-sanitize-recover=all"]
     traced = ["-fsanitize-coverage=trace-pc,trace-cmp", "-r", "-nostdlib"]
     subprocess.run([*checked, *traced, *_SCANNER, "-o", core], check=True)
     [engine] = _libraries().glob("libclang_rt.fuzzer_no_main*.a")

@@ -87,6 +87,13 @@ def faults(
     m = header[1] if header else None
     if formula.m != m:
         yield from _count_faults(formula.m, m, report)
+    elif report.lone_zeros and report.lone_zeros == report.continued:
+        # A 0 too few and a 0 too many leave the count right, and the formula unsatisfiable.
+        cause = (
+            f"this line does not end in 0, and the 0 in line {report.lone_zero_line} ends no clause"
+        )
+        cure = "move the 0, or join the clause's lines if an empty clause is meant"
+        yield Fault(report.continued_line, cause, cure)
     if header and formula.n > header[0]:
         cause = f"variable {formula.n} is beyond the header's {header[0]} variables"
         yield Fault(report.highest_line, cause, "mend the file, or give --relaxed", can_relax=True)

@@ -26,7 +26,7 @@ def decoding(part: Path) -> Iterator[None]:
         raise
     except UNSOUND as error:
         raise InputError(
-            f"{part} is damaged or foreign ({str(error)[:80]}); delete it, and its sweep "
+            f"{part} is damaged or foreign ({str(error)[:80]}); move it away, and its sweep "
             "computes those runs again"
         ) from None
 
