@@ -52,7 +52,8 @@ def seeds() -> Iterator[bytes]:
         yield RECORD + part[_HEADER.size : label_end] + b"\n" + part[label_end:]
 
 
-def check(data: bytes) -> None:
+def written(data: bytes, folder: Path) -> Path:
+    """The output in that folder whose journal the bytes describe."""
     kind, content = data[:1], data[1:]
     part, plan = _sound_journal("tres")
     if kind == PLAN:
@@ -62,11 +63,15 @@ def check(data: bytes) -> None:
         part = _HEADER.pack(len(label), len(rows), zlib.crc32(label + rows)) + label + rows
     else:
         part = content
+    output = folder / "a.parquet"
+    journal = Journal(output)
+    journal.folder.mkdir()
+    (journal.folder / "part-000001.rows").write_bytes(part)
+    (journal.folder / "plan.json").write_bytes(plan)
+    return output
+
+
+def check(data: bytes) -> None:
     with tempfile.TemporaryDirectory() as folder, suppress(InputError):
-        output = Path(folder, "a.parquet")
-        journal = Journal(output)
-        journal.folder.mkdir()
-        (journal.folder / "part-000001.rows").write_bytes(part)
-        (journal.folder / "plan.json").write_bytes(plan)
-        for runs in load_results([output]).runs.values():
+        for runs in load_results([written(data, Path(folder))]).runs.values():
             runs.table().validate(full=True)

@@ -2,6 +2,7 @@
 
 import random
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -26,3 +27,15 @@ def test_a_reader_gives_the_right_content_or_a_refusal(name):
         target.check(seed)
         for _ in range(40):
             target.check(mutated(seed, chance))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b'"n": 9', b'"n": null'), (b'"n": 9', b'"n": "9"'), (b"{", b"[")]
+)
+def test_an_unsound_record_with_a_true_checksum_is_refused_by_name(refusal, old, new):
+    from fuzz.journal import RECORD, seeds, written
+
+    record = next(seed for seed in seeds() if seed.startswith(RECORD))
+    assert old in record
+    output = written(record.replace(old, new, 1), Path())
+    assert "part-000001.rows is damaged or foreign" in refusal(f"analyze {output}")

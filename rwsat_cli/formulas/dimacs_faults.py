@@ -113,7 +113,8 @@ def _count_faults(held: int, stated: int | None, report: DimacsReport) -> Iterat
     if report.continued and (
         held + report.continued == stated or (stated is None and held == 1 and report.ends_open)
     ):
-        lines = "this line" if report.continued == 1 else f"all {report.continued} such lines"
+        count = report.continued + report.ends_open
+        lines = "this line" if count == 1 else f"the {count} lines that lack it"
         yield Fault(report.continued_line, unclosed, f"add the 0 to {lines}")
     elif report.lone_zeros:
         yield Fault(

@@ -21,10 +21,10 @@ _MOST_LISTED = 10
 
 
 def missing_shard_notes(paths: Iterable[Path]) -> Iterator[str]:
-    """From default names, which also show a shard that held only each point's last runs."""
+    """From names like the default ones, which show even a shard that leaves no gap."""
     held = defaultdict(set)
     for match in filter(None, (_SHARD_NAME.fullmatch(path.name) for path in paths)):
-        held[match[1], int(match[3])].add(int(match[2]))
+        held[match[1], int(match[3])].add(int(match[2]) or int(match[3]))
     for (name, count), numbers in held.items():
         absent = (number for number in range(1, count + 1) if number not in numbers)
         if listed := [f"{number}/{count}" for number in itertools.islice(absent, _MOST_LISTED + 1)]:

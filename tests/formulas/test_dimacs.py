@@ -101,6 +101,8 @@ def test_a_bad_file_is_refused_by_name(refusal, data, words):
         ("p cnf 2 2\n1 2\nx1 2 0\n", "line 3: an XOR clause starts here"),
         ("p cnf 2 2\n1 2 0\n-1 2 0\n0\n", "line 4: this 0 ends no clause"),
         ("p cnf 2 2\n1 2 0 0\n-1 2 0\n", "line 2: this 0 ends no clause"),
+        ("p cnf 2 2\n1 2\n-1 2 0\n0\n", "line 2: this line does not end in 0, and the 0 in line 4"),
+        ("p cnf 2 2\n1 2\n-1 2\n", "add the 0 to the 2 lines"),
         ("1 2 0\n-1 2 0\n0\n", "line 3: this 0 ends no clause"),
         ("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n", "line 3: 'p cnf 1 1' is a second header"),
     ],
@@ -158,9 +160,7 @@ def test_the_satlib_files_are_read_or_refused(satlib):
     for name, size in sizes.items():
         formula = read_formula(satlib / f"{name}.cnf", False, print)
         assert (formula.n, formula.m) == size
-    with pytest.raises(
-        InputError, match="800 clauses, but the file holds 598; add the 0 to all 202"
-    ):
+    with pytest.raises(InputError, match=r"800 clauses, but the file holds 598; add .* 202 lines"):
         read_formula(satlib / "dubois100.cnf", True, print)
 
 

@@ -36,6 +36,14 @@ def test_default_names_show_a_shard_that_leaves_no_gap(rwsat):
     assert "Shard 3/3 of tres-" in rwsat("analyze results", expect=0).err
 
 
+@pytest.mark.parametrize(("tasks", "is_whole"), [((0, 1, 2), True), ((1, 2), False)])
+def test_such_names_may_count_from_zero(rwsat, tasks, is_whole):
+    for task in tasks:
+        rwsat(f"{SWEEP} --shard {task}/3 -o shards/a-shard-{task}-of-3.parquet", expect=0)
+    notes = rwsat("analyze shards --table runs -o a.parquet", expect=0).err
+    assert ("missing" in notes) == ("Shard 3/3 of a is missing" in notes) == (not is_whole)
+
+
 def test_sweeps_of_other_shapes_leave_no_gap(rwsat):
     Path("a.toml").write_text("n = 20\nalpha = 1\n[[sweep]]\nruns = 3\ninstances = 2\n[[sweep]]")
     rwsat("tres a.toml -o a.parquet", expect=0)
