@@ -56,6 +56,8 @@ class Ensemble:
         self, model: str, k: int, n: int, m: int, params: Sequence[float] = ()
     ) -> None: ...
     def formula(self, seed: int, instance: int) -> Formula: ...
+    def hidden(self, seed: int, instance: int) -> NDArray[np.bool_] | None:
+        """The solution that was planted in that formula, if the model plants one."""
 
 class DimacsError(ValueError):
     """Text that is not DIMACS CNF."""

@@ -116,6 +116,16 @@ cdef class Ensemble:
         formula.n = self.native.shape.n
         return formula
 
+    def hidden(self, uint64_t seed, uint64_t instance):
+        import numpy as np
+
+        if not self.native.model.is_planted:
+            return None
+        values = np.empty(self.native.shape.n, "bool")
+        cdef uint8_t[::1] value_at = values.view("uint8")
+        c.ensemble_hidden(&self.native, seed, instance, &value_at[0])
+        return values
+
 
 class DimacsError(ValueError):
     def __init__(self, line, cause, text):

@@ -45,6 +45,7 @@ cdef extern from "formula/ensemble.h" nogil:
     ctypedef struct Model:
         const char *name
         const Parameter *parameters
+        bint is_planted
         const char *(*refuse)(const Ensemble *) noexcept nogil
 
     ctypedef struct Ensemble:
@@ -55,6 +56,7 @@ cdef extern from "formula/ensemble.h" nogil:
     size_t count_parameters(const Parameter *)
     Ensemble ensemble_describe(const Model *, const double *, uint32_t, uint32_t, uint32_t)
     bint ensemble_draw(const Ensemble *, uint64_t, uint64_t, Formula *)
+    void ensemble_hidden(const Ensemble *, uint64_t, uint64_t, uint8_t *)
 
 cdef extern from "formula/dimacs.h" nogil:
     ctypedef enum DimacsStatus:

@@ -17,6 +17,7 @@ typedef struct {
     uint64_t number; /* keys its streams: no two models share one, and it never changes */
     ClauseKind kind;
     const Parameter *parameters;
+    bool is_planted; /* `draw` takes its stream's first word as the key of hidden_value */
     /* If set: why it has no formulas of this shape, or NULL if it has. */
     const char *(*refuse)(const Ensemble *ensemble);
     /* Writes the clauses end to end. False if memory ran out. */
@@ -43,6 +44,14 @@ Ensemble ensemble_describe(const Model *model, const double *params, uint32_t k,
 
 /* Fills in a formula whose `literals` have room. False if memory ran out. */
 bool ensemble_draw(const Ensemble *ensemble, uint64_t seed, uint64_t instance, Formula *formula);
+
+/* The assignment that a planted model hides: SplitMix64's words, which need no memory. */
+INLINE bool hidden_value(uint64_t key, uint32_t variable) {
+    return key_fold(key, variable / 64 * 0x9e3779b97f4a7c15) >> variable % 64 & 1;
+}
+
+/* Writes the n values of a planted model's instance. */
+void ensemble_hidden(const Ensemble *ensemble, uint64_t seed, uint64_t instance, uint8_t *values);
 
 /* A model's `draw` for independent clauses, with uniform variables and signs. */
 bool draw_uniform_clauses(const Ensemble *ensemble, Stream stream, Literal *literals);

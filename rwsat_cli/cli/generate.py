@@ -1,7 +1,9 @@
 """`rwsat generate`: a row's random formula as DIMACS."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,15 +13,16 @@ from rwsat_cli.formulas.compression import SUFFIXES, packing
 from rwsat_cli.formulas.dimacs import write_dimacs
 from rwsat_cli.formulas.ensembles import ENSEMBLES
 from rwsat_cli.formulas.settings import MAX_N, MODEL
-from rwsat_cli.formulas.sources import random_source
+from rwsat_cli.formulas.sources import Source, random_source
 from rwsat_cli.settings.common import MAX_SEED
 from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
-from rwsat_cli.settings.kinds import Integer, Location, Real
+from rwsat_cli.settings.kinds import Axis, Integer, Location, Real
 from rwsat_cli.settings.parameters import Owner, ParameterSettings
 from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.store.lock import written
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.system.files import (
+    OTHER_SUFFIXES,
     PACKED_SUFFIXES,
     STANDARD_STREAM,
     check_output,
@@ -39,12 +42,16 @@ class GenerateSettings(ParameterSettings):
         float | None, Setting(Real(decimals=10), "Clauses per variable.", FORMULAS)
     ] = None
     seed: Annotated[int, Setting(Integer(0, MAX_SEED), "The sweep's seed.", FORMULAS)] = 0
-    instance: Annotated[int, Setting(Integer(0), "The formula's number.", FORMULAS)] = 0
+    instance: Annotated[
+        tuple[int, ...],
+        Setting(Axis(Integer(0)), "The formula's number, or several, as in 0:99.", FORMULAS),
+    ] = (0,)
     output: Annotated[
         Path,
         Setting(
             Location(),
-            "The file, compressed if it ends in .gz, .bz2, .xz or .zst; - is standard output.",
+            "The file, compressed if it ends in .gz, .bz2, .xz or .zst; - is standard output. "
+            "Several formulas go to a folder.",
             JOB,
             "-o",
         ),
@@ -60,36 +67,58 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
         raise InputError("generate needs the formula's size, as in --n 1e4 --alpha 4.2")
     ensemble = ENSEMBLES[settings.model]
     if settings.params_count(ensemble) > 1:
-        raise InputError("generate writes one formula; give each parameter one value")
+        raise InputError("generate draws from one ensemble; give each parameter one value")
     [params] = settings.params_grid(ensemble, settings.k)
     source = random_source(settings.model, settings.k, settings.n, settings.alpha, params)
-    suffix = settings.output.suffix.lower()
+    require_memory("this formula", source.formula_bytes())
+    paths = _paths(settings, source)
+    for path in paths.values():
+        _check(path)
+
+    for instance, path in paths.items():
+        formula = interruptibly(partial(source.formula, settings.seed, instance))
+        recipe = (
+            f"rwsat generate --model {settings.model} --k {settings.k} --n {settings.n} "
+            f"--alpha {settings.alpha!r} --seed {settings.seed} --instance {instance}"
+        ) + (f" --param {source.params_text}" if params else "")
+        with written(path) as file, packing(file, path.suffix.lower()) as packed:
+            write_dimacs(formula, recipe, packed, source.hidden(settings.seed, instance))
+
+
+def _paths(settings: GenerateSettings, source: Source) -> dict[int, Path]:
+    """In a folder, a name holds all that makes its formula, so that none replaces another."""
+    output = settings.output
+    if is_stream(output) or not os.path.isdir(output):  # noqa: PTH112
+        if len(settings.instance) == 1:
+            return {settings.instance[0]: output}
+        if is_stream(output) or output.suffix.lower() in {*OTHER_SUFFIXES, ".parquet"}:
+            raise InputError("several formulas need a folder; name one, as in -o formulas")
+    params = (source.params_text or "").replace("=", "").split(",")
+    size = [f"k{source.k}", f"n{source.n}", f"m{source.m}", f"seed{settings.seed}"]
+    stem = "-".join(filter(None, [source.model, *params, *size]))
+    return {instance: output / f"{stem}-{instance:04}.cnf" for instance in settings.instance}
+
+
+def _check(path: Path) -> None:
+    suffix = path.suffix.lower()
     if suffix in (".parquet", ".toml"):
-        raise InputError(f"generate writes DIMACS, not {settings.output}; give a .cnf name")
+        raise InputError(f"generate writes DIMACS, not {path}; give a .cnf name")
     if suffix in PACKED_SUFFIXES and suffix not in SUFFIXES:
         raise InputError(
-            f"generate cannot pack {settings.output}; end the name in .cnf, {', '.join(SUFFIXES)}"
+            f"generate cannot pack {path}; end the name in .cnf, {', '.join(SUFFIXES)}"
         )
-    check_output(settings.output, binary=False)
-    if not is_stream(settings.output) and settings.output.is_file():
-        with opened_input(settings.output) as old:
+    check_output(path, binary=False)
+    if not is_stream(path) and path.is_file():
+        with opened_input(path) as old:
             if old.read(4) == b"PAR1":
-                raise InputError(f"{settings.output} is a Parquet file; choose another output")
-    require_memory("this formula", source.formula_bytes())
-
-    formula = interruptibly(lambda: source.formula(settings.seed, settings.instance))
-    recipe = (
-        f"rwsat generate --model {settings.model} --k {settings.k} --n {settings.n} "
-        f"--alpha {settings.alpha!r} --seed {settings.seed} --instance {settings.instance}"
-    ) + (f" --param {source.params_text}" if params else "")
-    with written(settings.output) as file, packing(file, suffix) as packed:
-        write_dimacs(formula, recipe, packed)
+                raise InputError(f"{path} is a Parquet file; choose another output")
 
 
 COMMAND = Command(
     """Write a random formula as DIMACS.
 
-    With a row's model, k, n, alpha, seed and instance it is that row's formula.
+    With a row's model, k, n, alpha, seed and instance it is that row's formula. A planted solution
+    goes in the comment line `c planted 1 -2 3 ...`.
     """,
     "rwsat generate --n 100 --alpha 4.2 --instance 7 -o formula.cnf",
     GenerateSettings,

@@ -7,6 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rwsat_cli._kernel import DimacsError, Formula, scan_dimacs
 from rwsat_cli.formulas.compression import SUFFIXES, unpacked_bytes
 from rwsat_cli.formulas.dimacs_faults import explained, faults, other_kind
@@ -107,8 +110,17 @@ def formula_in(text: bytes, name: str, relaxed: bool, notify: Notify) -> Formula
     return formula
 
 
-def write_dimacs(formula: Formula, comment: str, file: BinaryIO) -> None:
-    file.write(f"c {comment}\np cnf {formula.n} {formula.m}\n".encode())
+def write_dimacs(
+    formula: Formula, comment: str, file: BinaryIO, planted: NDArray[np.bool_] | None = None
+) -> None:
     step = 2**16
+    file.write(f"c {comment}\n".encode())
+    if planted is not None:
+        file.write(b"c planted")
+        for start in range(0, formula.n, step):
+            values = enumerate(planted[start : start + step].tolist(), start + 1)
+            file.write("".join(f" {v if is_true else -v}" for v, is_true in values).encode())
+        file.write(b"\n")
+    file.write(f"p cnf {formula.n} {formula.m}\n".encode())
     for start in range(0, formula.m, step):
         file.write(formula.dimacs_lines(start, min(start + step, formula.m)))

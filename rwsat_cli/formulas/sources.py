@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rwsat_cli._kernel import Ensemble, Formula
 from rwsat_cli.formulas.ensembles import ENSEMBLES
@@ -45,6 +46,10 @@ class Source:
     def formula(self, seed: int, instance: int) -> Formula:
         source = self.for_kernel()
         return source.formula(seed, instance) if isinstance(source, Ensemble) else source
+
+    def hidden(self, seed: int, instance: int) -> NDArray[np.bool_] | None:
+        source = self.for_kernel()
+        return source.hidden(seed, instance) if isinstance(source, Ensemble) else None
 
     def formula_bytes(self) -> int:
         """Roughly the memory that one formula takes."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rwsat_cli.formulas.ensembles import ENSEMBLES
 from rwsat_cli.rules import RULES
 from rwsat_cli.settings.parameters import Params
 from rwsat_cli.system.errors import InputError
@@ -92,6 +93,8 @@ def obstacle(quantity: str, method: Method, question: Question) -> str | None:
     """Why the method cannot answer, as the end of a sentence about it; None if it can."""
     if quantity not in method.quantities:
         return f"does not give {quantity}"
+    if question.formula is None and question.model not in ("sat", "xor"):
+        return f"is for the models sat and xor, not {question.model}"
     if question.formula is not None and not method.takes_formula:
         return "is for random formulas, not for files"
     if question.rule != "walk" and not method.any_rule:
@@ -136,7 +139,7 @@ def _check_names(quantity: str, method: str, question: Question) -> None:
         ("quantity", quantity, QUANTITIES),
         ("method", method, METHODS),
         ("rule", question.rule, RULES),
-        ("model", question.model, ("sat", "xor", *["mixed"] * (question.formula is not None))),
+        ("model", question.model, (*ENSEMBLES, *["mixed"] * (question.formula is not None))),
     ):
         if name not in known:
             raise InputError(f"{name!r} is no {kind}; give one of {', '.join(known)}")

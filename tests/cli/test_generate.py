@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from rwsat_cli._kernel import Ensemble
+from rwsat_cli.experiments.solve import satisfies
 from rwsat_cli.formulas.compression import unpacked_bytes
 from rwsat_cli.formulas.dimacs import read_formula
 
@@ -51,3 +52,26 @@ def test_the_name_chooses_the_compression(rwsat, suffix, start):
 
 def test_a_name_that_promises_an_archive_is_refused(refusal):
     assert "cannot pack a.zip" in refusal("generate --n 50 --alpha 2 -o a.zip")
+
+
+@pytest.mark.parametrize("model", ["planted-sat --param bias=0.618", "regular-xor"])
+def test_the_planted_line_solves_the_formula(rwsat, model):
+    rwsat(f"generate --model {model} --n 7e4 --alpha 1 --instance 3 -o a.cnf", expect=0)
+    [line] = [one for one in Path("a.cnf").read_text().splitlines() if one.startswith("c planted ")]
+    literals = np.array(line.split()[2:], int)
+    assert np.abs(literals).tolist() == list(range(1, 70_001))
+    assert satisfies(read_formula(Path("a.cnf"), False, print), literals > 0)
+
+
+def test_a_range_of_instances_goes_to_a_folder(rwsat, refusal):
+    line = "generate --model planted-sat --n 20 --alpha 2.5"
+    rwsat(f"{line} --instance 8:10 -o new/set", expect=0)
+    rwsat(f"{line} --instance 11 -o new/set", expect=0)
+    paths = sorted(Path("new/set").iterdir())
+    assert paths[0].name == "planted-sat-bias1-k3-n20-m50-seed0-0008.cnf"
+    singles = [rwsat(f"{line} --instance {instance}").raw for instance in range(8, 12)]
+    assert [path.read_bytes() for path in paths] == singles
+    assert "need a folder" in refusal(f"{line} --instance 0:1")
+    assert "need a folder" in refusal(f"{line} --instance 0:1 -o a.cnf")
+    Path("file").touch()
+    assert "no writable folder" in refusal(f"{line} --instance 0:1 -o file")

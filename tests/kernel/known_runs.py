@@ -223,6 +223,16 @@ FORMULAS = {
     f"formula, {model} k={k} n={n} m={m}": (model, k, n, m)
     for model in ("sat", "xor")
     for k, n, m in [(1, 5, 9), (3, 1000, 4200), (5, 6, 100), (32, 40, 10), (4, 2**30, 50)]
+} | {
+    f"formula, {model} k={k} n={n} m={m}": (model, k, n, m, params)
+    for model, k, n, m, params in [
+        ("planted-sat", 3, 1000, 4200, [0.618]),
+        ("planted-sat", 1, 5, 9, [1]),
+        ("planted-sat", 32, 2**30, 10, [0.01]),
+        ("regular-xor", 3, 1000, 1000, []),
+        ("regular-xor", 5, 6, 60, []),
+        ("regular-xor", 1, 5, 10, []),
+    ]
 }
 
 

@@ -1,6 +1,8 @@
 /* MODEL(x) registers x_model, which a file in this folder defines. */
 MODEL(sat)
 MODEL(xor)
+MODEL(planted_sat)
+MODEL(regular_xor)
 
 #ifndef NDEBUG /* from tests/kernel/trials */
 MODEL(trial_skewed)

@@ -7,6 +7,8 @@ from rwsat_cli.formulas.ensembles.ensemble import Ensemble
 _MODULES = (
     "sat",
     "xor",
+    "planted_sat",
+    "regular_xor",
 )
 
 ENSEMBLES: dict[str, Ensemble] = {

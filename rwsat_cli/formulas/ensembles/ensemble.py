@@ -16,3 +16,5 @@ class Ensemble:
     parameters: tuple[Parameter, ...] = ()
     obstacle: Callable[[int, int, int], str | None] = lambda k, n, m: None
     """Why it has no formula of that k, n and m, with the cure; None if it has."""
+    is_planted: bool = False
+    """Whether every formula is drawn around a solution, and so is satisfiable."""
