@@ -57,26 +57,40 @@ def test_theory_gives_the_same_table_and_reads_the_old_one(rwsat, rows_of):
 
 
 @pytest.mark.parametrize("name", RELEASED_SWEEPS)
-@pytest.mark.parametrize("table", ["summary", "fit"])
-def test_a_file_gives_the_same_analysis(rwsat, name, table):
+def test_a_file_gives_the_same_summary(rwsat, name):
     path = RELEASED / f"{name}.parquet"
-    text = rwsat(f"analyze --table {table} --format csv", path, expect=0).out
+    text = rwsat("analyze --table summary --format csv", path, expect=0).out
     assert_same_numbers(
-        pd.read_csv(io.StringIO(text)), pd.read_csv(path.with_suffix(f".{table}.csv"))
+        pd.read_csv(io.StringIO(text)), pd.read_csv(path.with_suffix(".summary.csv"))
     )
-    analyze = rwsat_cli.summarize if table == "summary" else rwsat_cli.fit
-    pd.testing.assert_frame_equal(analyze(pd.read_parquet(path)), analyze(path))
+    pd.testing.assert_frame_equal(
+        rwsat_cli.summarize(pd.read_parquet(path)), rwsat_cli.summarize(path)
+    )
 
 
 @pytest.mark.parametrize("name", RELEASED_SWEEPS)
-def test_a_file_is_left_alone_until_it_grows(rwsat, name):
+def test_a_file_gives_fits_that_agree_with_the_released_ones(rwsat, name):
+    """Their errors now hold more doubts, which turn some into bounds."""
+    path = RELEASED / f"{name}.parquet"
+    new = pd.read_csv(io.StringIO(rwsat("analyze --table fit --format csv", path, expect=0).out))
+    old = pd.read_csv(path.with_suffix(".fit.csv"))
+    assert list(new.columns[: len(old.columns)]) == list(old.columns)
+    old = old[old["method"] != "mean"]  # which has no bound
+    both = old.merge(new, "left", ["quantity", "method", "alpha"], suffixes=("_old", ""))
+    agrees = (both["value"] - both["value_old"]).abs() < 2 * both["se"]
+    assert (agrees | (both["value_old"] < both["high"])).all()
+    pd.testing.assert_frame_equal(rwsat_cli.fit(pd.read_parquet(path)), rwsat_cli.fit(path))
+
+
+@pytest.mark.parametrize("name", RELEASED_SWEEPS)
+def test_a_file_is_left_alone_until_it_grows(rwsat, rows_of, name):
     line, old = RELEASED_FILES[name], RELEASED / f"{name}.parquet"
     shutil.copy(old, "a.parquet")
     assert "Nothing to compute" in rwsat(f"{line} -o a.parquet", expect=0).err
     assert Path("a.parquet").read_bytes() == old.read_bytes()
     larger = f"{line} --runs {7 if '--cnf' in line else 3}"
     assert "more were already done" in rwsat(f"{larger} -o a.parquet", expect=0).err
-    assert Path("a.parquet").read_bytes() == rwsat(f"{larger} -o -", expect=0).raw
+    assert_holds(pq.read_table("a.parquet"), rows_of(larger).select(pq.read_schema(old).names))
 
 
 @pytest.mark.parametrize("name", RELEASED_SWEEPS)

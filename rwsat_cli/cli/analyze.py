@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.screen import counted, inform, notify, say, show_notes
-from rwsat_cli.cli.summary import show_fit, show_summary
+from rwsat_cli.cli.summary import show_comparison, show_fit, show_summary
 from rwsat_cli.cli.tabulate import show_records
 from rwsat_cli.experiments.analysis.reports import Analysis
 from rwsat_cli.experiments.registry import load_results
@@ -37,8 +37,9 @@ class AnalyzeSettings(Settings):
     table: Annotated[
         str | None,
         Setting(
-            Choice(("runs", "summary", "fit")),
-            "The table to show or write.",
+            Choice(("runs", "summary", "fit", "pooled", "compare")),
+            "The table to show or write. pooled is a summary that takes the files of one size as "
+            "one point; compare gives the ratio of steps for each pair of rules.",
             JOB,
             shown_default="summary, and on the screen the fit too",
         ),
@@ -94,7 +95,7 @@ def analyze(operands: Sequence[str], flags: Flags) -> None:
 
 
 def _show(results: Results, kind: str | None) -> None:
-    if kind in ("summary", "fit"):
+    if kind not in (None, "runs"):
         _require_runs(results, kind)
     for number, (command, rows) in enumerate(results.runs.items()):
         if number:
@@ -103,9 +104,13 @@ def _show(results: Results, kind: str | None) -> None:
             _show_head(command, rows.tables())
             continue
         analysis = Analysis(rows)
-        if kind != "fit":
+        if kind == "compare":
+            show_comparison(analysis, sys.stdout)
+        if kind == "pooled":
+            show_summary(analysis.with_files_pooled, sys.stdout, whole=True)
+        if kind in (None, "summary"):
             show_summary(analysis, sys.stdout, whole=kind == "summary")
-        if kind != "summary":
+        if kind in (None, "fit"):
             show_fit(analysis.fit, sys.stdout, whole=kind == "fit")
         if kind == "fit" and not analysis.fit.table.num_rows and not analysis.fit.notes:
             show_notes([_NO_FIT], sys.stdout)
@@ -130,12 +135,12 @@ def _require_runs(results: Results, kind: str) -> None:
         held = (
             "a theory table has none, so ask for --table runs" if results.tables else "none is here"
         )
-        raise InputError(f"a {kind} is made from runs, and {held}")
+        raise InputError(f"the table {kind} is made from runs, and {held}")
 
 
 def _table(results: Results, kind: str) -> tuple[pa.Schema, Iterable[pa.Table]]:
     if kind != "runs" or not results.tables:
-        _require_runs(results, kind if kind != "runs" else "table of runs")
+        _require_runs(results, kind)
     commands = [*results.runs, *(results.tables if kind == "runs" else ())]
     if len(commands) > 1 and kind != "fit":
         raise InputError(
@@ -152,13 +157,13 @@ def _table(results: Results, kind: str) -> tuple[pa.Schema, Iterable[pa.Table]]:
     reports = [getattr(Analysis(rows), kind) for rows in results.runs.values()]
     notes = [note for report in reports for note in report.notes]
     table = pa.concat_tables(report.table for report in reports)
-    for note in notes or ([] if table.num_rows else [_NO_FIT]):
+    for note in notes or ([] if table.num_rows or kind != "fit" else [_NO_FIT]):
         notify(note)
     return table.schema, [table]
 
 
 COMMAND = Command(
-    """Merge result files, and show or write their runs, summary or fit.
+    """Merge result files, and show or write their runs, summary, fit or comparison.
 
     A row met twice counts once. An unfinished sweep is read from its journal.
     """,

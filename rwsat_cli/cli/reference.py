@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rwsat_cli.cli.app import TOOLS, command_named
 from rwsat_cli.experiments import EXPERIMENTS
-from rwsat_cli.experiments.analysis import fits
+from rwsat_cli.experiments.analysis import comparison, fits
 from rwsat_cli.experiments.analysis.reports import COUNTS
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.registry import experiment_named
@@ -151,7 +151,10 @@ def columns_page() -> str:
         else:
             parts.append("One row per value, with only these columns.\n")
             parts.append(_column_table(experiment.schema.columns))
-    return "\n".join([*parts, "## Fit\n", _column_table(fits.COLUMNS)])
+    compared = (*comparison.OTHER, comparison.FORMULAS, *comparison.STATISTICS)
+    parts += ["## Fit\n", _column_table(fits.COLUMNS), "## Compare\n"]
+    parts += ["One row per pair of rules, with a summary's settings and these.\n"]
+    return "\n".join([*parts, _column_table(compared)])
 
 
 PAGES = {"settings.md": settings_page, "columns.md": columns_page}

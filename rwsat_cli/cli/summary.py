@@ -14,6 +14,7 @@ from rwsat_cli.cli.tabulate import (
     split_constants,
     with_error,
 )
+from rwsat_cli.experiments.analysis import comparison
 from rwsat_cli.experiments.analysis.entry import Statistic
 from rwsat_cli.experiments.analysis.fits import PROCESS
 from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis, Report
@@ -35,7 +36,7 @@ def show_summary(analysis: Analysis, stream: TextIO, *, whole: bool = False) -> 
                 "`rwsat analyze FILE --table summary` shows all."
             )
         unshown: set[str | None] = {*_UNSHOWN, *experiment.unshown}
-        unshown.update(*((one.error, one.at_least) for one in experiment.statistics))
+        unshown.update(*((one.error, one.low, one.high) for one in experiment.statistics))
         names = [*point, *(column.name for column in COUNTS)]
         same, differing = split_constants(records, [name for name in names if name not in unshown])
         if len({row["source"] for row in records}) < len({row["source_hash"] for row in records}):
@@ -49,9 +50,21 @@ def show_summary(analysis: Analysis, stream: TextIO, *, whole: bool = False) -> 
         command = experiment.schema.command
         if quantity := experiment.predicted:
             heading = "theory" if quantity == command else f"{quantity} in theory"
-            columns[heading] = [_prediction(quantity, row) for row in records]
+            predictions = [_prediction(quantity, row) for row in records]
+            columns[_with_accuracy(heading, quantity)] = predictions
         show_columns(f"{command}: {same}", columns, stream)
     show_notes(notes, stream)
+
+
+def show_comparison(analysis: Analysis, stream: TextIO) -> None:
+    if records := analysis.compare.table.to_pylist():
+        point = analysis.experiment.schema.point_columns
+        names = [one.name for one in (*point, *comparison.OTHER, comparison.FORMULAS)]
+        same, differing = split_constants(records, [one for one in names if one not in _UNSHOWN])
+        columns = _setting_columns(records, differing)
+        columns["ratio of steps"] = [_statistic(row, comparison.STATISTICS[0]) for row in records]
+        show_columns(f"compare: {same}", columns, stream)
+    show_notes(analysis.compare.notes, stream)
 
 
 def show_fit(fit: Report, stream: TextIO, *, whole: bool = False) -> None:
@@ -60,14 +73,21 @@ def show_fit(fit: Report, stream: TextIO, *, whole: bool = False) -> None:
     if len(records) < fit.table.num_rows:
         notes.append("There are more fits; `rwsat analyze FILE --table fit` shows all.")
     if records:
-        process = [*PROCESS, "t_max"]
-        process.insert(process.index("rule"), "alpha")
+        process = [*PROCESS, "t_max", "param"]
+        process[process.index("rule") : process.index("rule")] = ["source", "n", "alpha"]
         same, differing = split_constants(records, process)
         columns = _setting_columns(records, ["quantity", "method", *differing])
-        columns["value"] = [with_error(row["value"], row["se"]) for row in records]
+        columns["value"] = [
+            _bounds(row["low"], row["high"]) or with_error(row["value"], row["se"])
+            for row in records
+        ]
         columns["chi2/dof"] = [cell_text(row["chi2_dof"], 3) for row in records]
         columns["points"] = [cell_text(row["points"]) for row in records]
-        columns["theory"] = [_prediction(row["quantity"], row) for row in records]
+        for quantity in dict.fromkeys(row["quantity"] for row in records):
+            columns[_with_accuracy("theory", quantity)] = [
+                _prediction(quantity, row) if row["quantity"] == quantity else MISSING
+                for row in records
+            ]
         say("", stream)
         show_columns(f"fit: {same}", columns, stream)
     show_notes(notes, stream)
@@ -99,14 +119,35 @@ def _setting(row: Record, name: str) -> str:
 
 def _statistic(row: Record, statistic: Statistic) -> str:
     value = row[statistic.name]
-    if value is None and statistic.at_least and row[statistic.at_least] is not None:
-        return f"> {row[statistic.at_least]:.4g}"
+    low, high = (row[name] if name else None for name in (statistic.low, statistic.high))
+    if value is None:
+        return _bounds(low, high) or MISSING
     if statistic.error:
         return with_error(value, row[statistic.error])
-    if statistic.name.endswith("_fraction") and value is not None:
-        # One run in a million that is censored must not read as none.
-        return f"{value if value in (0, 1) else min(max(value, 0.001), 0.999):.1%}"
-    return cell_text(value)
+    if not statistic.name.endswith("_fraction"):
+        return cell_text(value)
+    return (
+        _per_cent(value)
+        if high is None or high == value
+        else f"{_per_cent(value)[:-1]} to {_per_cent(high)}"
+    )
+
+
+def _per_cent(fraction: float) -> str:
+    # One run in a million that is censored must not read as none.
+    return f"{fraction if fraction in (0, 1) else min(max(fraction, 0.001), 0.999):.1%}"
+
+
+def _bounds(low: float | None, high: float | None) -> str | None:
+    if high is None:
+        return None if low is None else f"> {low:.4g}"
+    return f"< {high:.4g}" if low is None else f"{low:.4g} to {high:.4g}"
+
+
+def _with_accuracy(heading: str, quantity: str) -> str:
+    from rwsat_cli.theory.best import ACCURACY
+
+    return f"{heading} +-{ACCURACY[quantity]:.0%}" if quantity in ACCURACY else heading
 
 
 def _prediction(quantity: str, row: Record) -> str:
@@ -115,13 +156,6 @@ def _prediction(quantity: str, row: Record) -> str:
         return MISSING
     from rwsat_cli.theory import best_prediction
 
-    best = best_prediction(
-        quantity,
-        row["model"],
-        row["k"],
-        row["alpha"],
-        row["rule"],
-        params_in(row["params"]),
-        rough=True,
-    )
+    model, k, alpha, rule = (row[name] for name in ("model", "k", "alpha", "rule"))
+    best = best_prediction(quantity, model, k, alpha, rule, params_in(row["params"]))
     return MISSING if best is None else f"{best[1]:#.4g} {best[0]}"

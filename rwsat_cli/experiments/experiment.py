@@ -10,13 +10,14 @@ import pyarrow as pa
 
 from rwsat_cli.runner.measurement import Measurement, S
 from rwsat_cli.settings.common import OutputSettings
-from rwsat_cli.store.schema import Schema
+from rwsat_cli.store.schema import Label, Schema
 from rwsat_cli.system.errors import Notify
 
 if TYPE_CHECKING:
     from rwsat_cli.experiments.analysis.entry import Entry, Statistic
     from rwsat_cli.experiments.analysis.samples import Sample
     from rwsat_cli.experiments.analysis.series import Outcome
+    from rwsat_cli.experiments.analysis.tuning import Tuning
     from rwsat_cli.experiments.plotted import Plotted
 
 C = TypeVar("C", bound=OutputSettings)
@@ -49,6 +50,8 @@ class Experiment(Study, Measurement[S]):
     """The settings and statistics that the screen leaves out."""
     predicted: str | None = None
     """The quantity of `theory` that the screen shows beside the summary."""
+    tuning: Tuning | None = None
+    """What makes a parameter the best, if runs end with `flips` and `solved`."""
 
     @abstractmethod
     def summarize(self, sample: Sample) -> Entry:
@@ -57,6 +60,10 @@ class Experiment(Study, Measurement[S]):
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
         """The fits across the points of one ensemble, rule and restart."""
         return ()
+
+    def times_runs(self, point: Label) -> bool:
+        """Whether this point's `flips` are the times of single runs, by which rules compare."""
+        return self.tuning is not None
 
 
 class Calculation(Study, Generic[C]):

@@ -64,6 +64,14 @@ class Plotted:
         random = self.summary[self.summary["source_hash"].isna()]
         return bool(random.groupby(list(ENSEMBLE), dropna=False)[name].nunique().max() > 1)
 
+    def fits_of(self, *quantities: str) -> pd.DataFrame:
+        return self.fit[self.fit["quantity"].isin(quantities)]
+
+    def scans_a_parameter(self) -> bool:
+        """Whether a parameter has more values than the ratio and the size."""
+        most = max((len(scan.values) for scan in self.analysis.scans), default=0)
+        return most > self.summary[["alpha", "n"]].nunique().max()
+
     def fitting_kind(self) -> str:
         return experiment_named(self.command).fitting_figure(self)
 

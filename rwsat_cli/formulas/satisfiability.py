@@ -1,7 +1,7 @@
 """Whether a formula that the walk has not solved has a solution at all.
 
-Work is counted in flips of the walk, never by the clock, so an answer is the same on any machine.
-A formula gets about as much work as the run that a refutation would spare.
+A formula gets some seconds. They are counted in steps of work, never by the clock, so an answer is
+the same on any machine.
 """
 
 import math
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 # Prices in flips, at 50 million flips a second.
 _CHEAPEST_PROPAGATION = 10
 _WORD_OPERATION = 0.1
-_LEAST_WORK = 500_000
-_MOST_WORK = 10**9
+_WORK = 25 * 10**7
 
 # Each poll resets the solver's schedule of restarts; more frequent ones slow it severalfold.
 _WORK_PER_POLL = 10**7
-_MOST_LITERALS = 3 * 10**6
-_LITERALS_AT_A_GLANCE = 30_000
+MOST_LITERALS = 3 * 10**6
 _LARGEST_XOR_N = 30_000
+# With fewer occurrences of a variable, peeling alone solves random XORSAT of any k.
+_PEELED_DEGREE = 2.4
 _LARGEST_SEARCH_BITS = 18
 
 Clause = list[int]
@@ -40,13 +40,13 @@ def review_flips(m: int) -> int:
 
 
 def worth_deciding(model: str, k: int, n: int, m: int) -> bool:
-    """False if a random formula of this size could not be refuted within any budget of `decide`."""
-    if k * m > _MOST_LITERALS:
+    """False if a random formula of this size could not be refuted within the budget of `decide`."""
+    if k * m > MOST_LITERALS:
         return False
     if k <= 2:
         return True
     if ENSEMBLES[model].has_xor_clauses:
-        return n <= _LARGEST_XOR_N
+        return n <= _LARGEST_XOR_N or k * m <= _PEELED_DEGREE * n
     # A refutation has about 2^bits nodes: most at the satisfiability threshold, and fewer above
     # it as alpha^(-1 / (k - 2)). The factor in k is a rough fit to the sizes that solvers reach.
     threshold = 2**k * math.log(2) - 1
@@ -54,46 +54,30 @@ def worth_deciding(model: str, k: int, n: int, m: int) -> bool:
     return n * easier * (k - 2.6) / (k + 3.5) <= _LARGEST_SEARCH_BITS
 
 
-def decide(
-    formula: "Formula", cutoff: int = _MOST_WORK, cancelled: Callable[[], bool] | None = None
-) -> bool | None:
-    """Whether `formula` is satisfiable; None if that costs more than a run of `cutoff` flips.
+def decide(formula: "Formula", stop: Callable[[], bool] = lambda: False) -> bool | None:
+    """Whether `formula` is satisfiable; None if that takes too long, or once `stop()` is true.
 
-    Other threads run meanwhile. `cancelled` is polled, and ends the search with None.
+    Other threads run meanwhile.
     """
     if formula.first_empty_clause is not None:
         return False
-    flips = min(max(cutoff, review_flips(formula.m), _LEAST_WORK), _MOST_WORK)
-    k = formula.k
-    if (
-        k
-        and formula.model != "mixed"
-        and not worth_deciding(formula.model, k, formula.n, formula.m)
-    ):
-        # A file that looks like a hopeless random formula gets a glance, if that is cheap.
-        if k * formula.m > _LITERALS_AT_A_GLANCE:
-            return None
-        flips = _LEAST_WORK
-    if formula.m > _MOST_LITERALS:
+    if formula.m > MOST_LITERALS:
         return None
     offsets, literals, is_xor = formula.clauses()
-    if len(literals) > _MOST_LITERALS:
+    if len(literals) > MOST_LITERALS:
         return None
-    stop = cancelled or (lambda: False)
     if is_xor.any():
         lengths = np.diff(offsets)
         xor_literals = literals[np.repeat(is_xor, lengths)]
-        answer = is_consistent(lengths[is_xor], xor_literals, flips / _WORD_OPERATION, stop)
+        answer = is_consistent(lengths[is_xor], xor_literals, _WORK / _WORD_OPERATION, stop)
         if answer is False or is_xor.all():
             return answer
     # Propagation gets dearer with the occurrences of a variable, about as their square root.
     price = max(_CHEAPEST_PROPAGATION, 3 * math.isqrt(len(literals) // max(formula.n, 1)))
-    return _search(_as_cnf(formula.n, offsets, literals, is_xor), flips, price, stop)
+    return _search(_as_cnf(formula.n, offsets, literals, is_xor), price, stop)
 
 
-def _search(
-    clauses: Iterator[Clause], flips: int, price: int, stop: Callable[[], bool]
-) -> bool | None:
+def _search(clauses: Iterator[Clause], price: int, stop: Callable[[], bool]) -> bool | None:
     # MiniSat keeps to a budget at every decision; Glucose looks only when it restarts.
     from pysat.solvers import Minisat22
 
@@ -102,7 +86,7 @@ def _search(
             solver.add_clause(clause)
             if place % 10_000 == 0 and stop():
                 return None
-        limit = solver.accum_stats()["propagations"] + flips // price
+        limit = solver.accum_stats()["propagations"] + _WORK // price
         while (left := limit - solver.accum_stats()["propagations"]) > 0 and not stop():
             solver.prop_budget(min(left, _WORK_PER_POLL // price))
             # With expect_interrupt the solver lets go of the GIL and leaves SIGINT to Python.

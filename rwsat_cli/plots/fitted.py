@@ -1,6 +1,7 @@
 """Fits, drawn over the points that they were made from."""
 
 import math
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,7 +12,7 @@ from rwsat_cli.plots.labels import PROCESS, Key, groups, matching
 
 def draw_fits(axes: Axes, fit: pd.DataFrame, panel: Key, series: list[Series]) -> None:
     """Values at infinite n as stars, and the threshold as a band of one standard error."""
-    found = list(groups(matching(fit, panel), PROCESS))
+    found = list(groups(matching(fit.dropna(subset="value"), panel), PROCESS))
     for process, rows in found:
         own = next(one for one in series if process.items() <= one.key.items())
         colour = "black" if len(found) == 1 else own.colour
@@ -24,7 +25,12 @@ def draw_fits(axes: Axes, fit: pd.DataFrame, panel: Key, series: list[Series]) -
             # Ratios that suit a comparison of rules are too coarse to place their thresholds.
             continue
         for value, se in rows.loc[rows["quantity"] == "threshold", ["value", "se"]].to_numpy():
-            digits = max(1 - math.floor(math.log10(se)), 0)
-            label = rf"fitted $\alpha_d$ = {value:.{digits}f} $\pm$ {se:.{digits}f}"
-            axes.axvspan(value - se, value + se, color=colour, alpha=0.15, lw=0)
-            axes.axvline(value, color=colour, lw=0.7, label=label, gid="explanation")
+            draw_fitted_place(axes, r"fitted $\alpha_d$", value, se, colour)
+
+
+def draw_fitted_place(axes: Axes, name: str, value: float, se: float, colour: Any) -> None:
+    """A vertical line in a band of one standard error."""
+    digits = max(1 - math.floor(math.log10(se)), 0)
+    label = rf"{name} = {value:.{digits}f} $\pm$ {se:.{digits}f}"
+    axes.axvspan(value - se, value + se, color=colour, alpha=0.15, lw=0)
+    axes.axvline(value, color=colour, lw=0.7, label=label, gid="explanation")

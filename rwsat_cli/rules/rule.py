@@ -22,4 +22,4 @@ class Rule:
     sees_satisfied_clauses: bool = False
     """Whether a clause that can never break again still sways the choice."""
     is_greedy: Callable[..., bool] = lambda *params: True
-    """Whether its time may rise steeply well before it diverges, which misleads a threshold fit."""
+    """Whether its energy may creep down as a power of time, which misleads the walk's fits."""

@@ -1,55 +1,56 @@
-"""The two curves that locate the threshold. Both are in quantities per variable, not per clause.
+"""Where a quantity vanishes or diverges.
 
-The energy alpha phi0 is then linear in alpha in the Markovian approximation, and the number of
-flips alpha t is linear in ln(alpha_d - alpha). Each form has one more order than that.
+The forms are for logarithms of quantities per variable. In the Markovian approximation the energy
+alpha phi0 is proportional to alpha - alpha_d, and the flips alpha t to -ln(1 - alpha / alpha_d).
+The corrections and their doubts span what large runs show, from 5-SAT to 3-XORSAT.
 """
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from rwsat_cli.stats.arrays import Floats
-from rwsat_cli.stats.regression import Fitted, first_coefficient, least_squares
+from rwsat_cli.stats.regression import Fitted, least_squares, misfit_scale
 
-_GRID_POINTS = 25
+Form = Callable[[Floats], tuple[Floats, list[Floats]]]
+"""From alpha / alpha_d to the expected logarithm, but for a constant, and to its doubts."""
 
-
-def vanishing_point(alpha: Floats, phi0: Floats, se: Floats) -> Fitted | None:
-    """Where a parabola through alpha phi0 rises through 0, if it does so below the points."""
-    x = alpha - alpha.min()
-    (a, b, c), covariance, chi2 = least_squares([x**0, x, x**2], alpha * phi0, alpha * se)
-    discriminant = b * b - 4 * a * c
-    if a <= 0 or b <= 0 or discriminant <= 0:
-        return None
-    slope = math.sqrt(discriminant)
-    root = -2 * a / (b + slope)
-    gradient = root ** np.arange(3) / slope
-    error = math.sqrt(gradient @ covariance @ gradient)
-    return Fitted(float(alpha.min() + root), error, chi2, len(x) - 3, len(x))
+_CANDIDATES = 400
+_NEAREST, _FARTHEST = 1e-5, 0.7
 
 
-def divergence_point(alpha: Floats, t: Floats, se: Floats) -> Fitted | None:
-    """The alpha_d for which alpha t is best a parabola in ln(alpha_d - alpha), if it diverges."""
-    from scipy.optimize import minimize_scalar
+def vanishing(ratio: Floats) -> tuple[Floats, list[Floats]]:
+    gap, reach = np.log(ratio - 1), np.log(ratio)
+    return gap + 0.3 * reach, [0.03 * gap, 0.45 * reach, 0.3 * reach**2]
 
-    y, se, last = alpha * t, alpha * se, alpha.max()
 
-    def terms(gap: float) -> list[Floats]:
-        log = -np.log(last + gap - alpha)
-        return [log**0, log, log**2]
+def diverging(ratio: Floats) -> tuple[Floats, list[Floats]]:
+    length = -np.log1p(-ratio)
+    growth = np.log1p(length / 2)
+    return np.log(length) + 0.75 * growth, [0.35 * growth, 0.06 * length, 0.1 * np.log1p(length)]
 
-    def misfit(log_gap: float) -> float:
-        return least_squares(terms(math.exp(log_gap)), y, se)[2]
 
-    log_gaps = np.log(last * np.geomspace(1e-5, 1, _GRID_POINTS))
-    best = int(np.argmin([misfit(log_gap) for log_gap in log_gaps]))
-    if best in (0, _GRID_POINTS - 1):
-        return None
-    gap = math.exp(minimize_scalar(misfit, bounds=(log_gaps[best - 1], log_gaps[best + 1])).x)
-    (_, b, c), _, chi2 = least_squares(terms(gap), y, se)
-    growth = b + 2 * c * terms(gap)[1]
-    if growth.min() <= 0:
-        return None
-    # The error of alpha_d is that of its own column in the fit, linearised about the best.
-    error = first_coefficient([growth / (last + gap - alpha), *terms(gap)], y, se).se
-    return Fitted(float(last + gap), error, chi2, len(y) - 4, len(y))
+def critical_point(
+    form: Form, side: int, alpha: Floats, y: Floats, se: Floats, doubts: Sequence[Floats]
+) -> Fitted:
+    """The mean and spread of alpha_d, with each candidate weighted by its likelihood.
+
+    `side` is 1 if the points lie above alpha_d, and -1 if below. The likelihood is often far from
+    a bell, so the curvature at its peak would not do.
+    """
+    nearest = alpha.min() if side > 0 else alpha.max()
+    edges = np.log([_NEAREST, _FARTHEST])
+    for _ in range(2):  # the second pass resolves a narrow peak
+        log_gaps = np.linspace(edges[0], edges[1], _CANDIDATES)
+        gaps = nearest * np.exp(log_gaps)
+        candidates = nearest - side * gaps
+        expected, own_doubts = form(alpha / candidates[:, None])
+        *_, chi2 = least_squares([np.ones_like(y)], [*own_doubts, *doubts], y - expected, se)
+        excess = (chi2 - chi2.min()) / misfit_scale(chi2.min(), len(y) - 2)
+        likely = np.flatnonzero(excess < 30)
+        edges = log_gaps[[max(likely[0] - 1, 0), min(likely[-1] + 1, _CANDIDATES - 1)]]
+    weights = gaps * np.exp(-excess / 2)
+    mean = np.average(candidates, weights=weights)
+    spread = math.sqrt(np.average((candidates - mean) ** 2, weights=weights))
+    return Fitted(float(mean), spread, float(chi2.min()), len(y) - 2, len(y))

@@ -1,17 +1,18 @@
-"""Weighted least squares, and an error that includes the doubt about the fit's form."""
+"""Weighted least squares, with the systematic errors inside the fit.
+
+A *doubt* is a correction that the fitted form leaves out, at the size that it may well have. It
+enters as one more term, whose coefficient is taken to be 0 +- 1 beforehand. Where the data pin
+that coefficient down they do, and where they cannot it widens the error. So no test picks among
+forms, which would select the noise.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from rwsat_cli.stats.arrays import Floats
-
-# A form is given up if its chi-square, or its distance from the next form, has a chance of 1%.
-_POOR_SIGMAS = 2.33
-_APART_SIGMAS = 2.58
-_MOST_RUNGS = 12
 
 
 @dataclass(frozen=True)
@@ -26,68 +27,36 @@ class Fitted:
 
     @property
     def chi2_dof(self) -> float:
-        return self.chi2 / self.dof if self.dof else math.nan
-
-    @property
-    def misfit(self) -> float:
-        """How improbably large the chi-square is, as a normal deviate (Wilson and Hilferty)."""
-        if not self.dof:
-            return 0.0
-        variance = 2 / (9 * self.dof)
-        return (math.cbrt(self.chi2_dof) - 1 + variance) / math.sqrt(variance)
-
-    @property
-    def is_poor(self) -> bool:
-        return self.misfit > _POOR_SIGMAS
+        return self.chi2 / self.dof if self.dof > 0 else math.nan
 
 
-def least_squares(terms: Sequence[Floats], y: Floats, se: Floats) -> tuple[Floats, Floats, float]:
-    """The coefficients of `terms` that best give `y`, their covariance, and the chi-square."""
-    design = np.column_stack(terms) / se[:, None]
-    scale = np.linalg.norm(design, axis=0)
-    inverse = np.linalg.pinv(design / scale) / scale[:, None]
-    coefficients = inverse @ (y / se)
-    return coefficients, inverse @ inverse.T, float(((design @ coefficients - y / se) ** 2).sum())
+def misfit_scale(chi2: float, dof: int) -> float:
+    """The factor by which a chi-square above its mean shows the variances to be too small."""
+    return max(1.0, chi2 / dof) if dof > 0 else 1.0
 
 
-def first_coefficient(terms: Sequence[Floats], y: Floats, se: Floats) -> Fitted:
-    coefficients, covariance, chi2 = least_squares(terms, y, se)
-    error = math.sqrt(covariance[0, 0])
-    return Fitted(float(coefficients[0]), error, chi2, len(y) - len(terms), len(y))
+def least_squares(
+    terms: Sequence[Floats], doubts: Sequence[Floats], y: Floats, se: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The coefficient of the first term, its variance, and the chi-square.
 
-
-def over_sizes(terms: Sequence[Floats], y: Floats, se: Floats) -> tuple[int, Fitted]:
-    """The first coefficient, of a fit without the last term unless the data call for that term.
-
-    If they reject it too, the first points, which are the smallest sizes, go a few at a time.
+    Points are along the last axis. Any axes before it hold as many separate fits.
     """
-    ladder = [first_coefficient(terms[:-1], y, se)]
-    for first in range(0, len(y) - len(terms) + 1, math.ceil(len(y) / _MOST_RUNGS)):
-        ladder.append(first_coefficient([term[first:] for term in terms], y[first:], se[first:]))
-    return simplest_adequate(ladder)
+    *columns, y = np.broadcast_arrays(*terms, *doubts, y)
+    priors = np.eye(len(columns))[len(terms) :]
+    design = np.stack(columns, axis=-1) / se[:, None]
+    design = np.concatenate([design, np.broadcast_to(priors, (*y.shape[:-1], *priors.shape))], -2)
+    target = np.concatenate([y / se, np.zeros((*y.shape[:-1], len(doubts)))], -1)
+    scale = np.linalg.norm(design, axis=-2, keepdims=True)
+    inverse = np.linalg.pinv(design / scale) / scale.mT
+    coefficients = inverse @ target[..., None]
+    residuals = (design @ coefficients)[..., 0] - target
+    return coefficients[..., 0, 0], (inverse[..., 0, :] ** 2).sum(-1), (residuals**2).sum(-1)
 
 
-def simplest_adequate(ladder: Sequence[Fitted]) -> tuple[int, Fitted]:
-    """The first of ever freer forms that the data do not reject, and its place in `ladder`.
-
-    If that is not the very first, the data have shown that corrections matter, and the error
-    grows by what the next form would change. A poor chi-square scales the error up.
-    """
-    for place, fitted in enumerate(ladder):
-        freer = ladder[place + 1] if place + 1 < len(ladder) else None
-        if freer is None or not (fitted.is_poor or _disagree(fitted, freer)):
-            break
-    doubt = 0.0
-    if place and freer:
-        doubt = freer.value - fitted.value
-    elif place:
-        # Nothing is left to check the last form, so half of the last correction is in doubt.
-        doubt = (fitted.value - ladder[place - 1].value) / 2
-    scale = math.sqrt(fitted.chi2_dof) if fitted.misfit > 1 else 1.0
-    return place, replace(fitted, se=math.hypot(scale * fitted.se, doubt))
-
-
-def _disagree(fitted: Fitted, freer: Fitted) -> bool:
-    # The two share their data, so the variance of their difference is the difference of theirs.
-    chance = math.sqrt(max(freer.se**2 - fitted.se**2, 0))
-    return abs(freer.value - fitted.value) > _APART_SIGMAS * chance + 1e-6 * fitted.se
+def first_coefficient(
+    terms: Sequence[Floats], doubts: Sequence[Floats], y: Floats, se: Floats
+) -> Fitted:
+    value, variance, chi2 = map(float, least_squares(terms, doubts, y, se))
+    dof = len(y) - len(terms)
+    return Fitted(value, math.sqrt(variance * misfit_scale(chi2, dof)), chi2, dof, len(y))

@@ -97,4 +97,6 @@ VERSIONS = (
 )
 
 COMMON = {column.name: column for column in POINT + SETTINGS + RUN + VERSIONS}
+RULE_COLUMNS = ("rule", "rule_param", "params")
+"""Those that say which rule ran."""
 RUN_COLUMNS = tuple(column.name for column in RUN)

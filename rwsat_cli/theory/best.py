@@ -8,9 +8,14 @@ import numpy as np
 from rwsat_cli.rules import RULES
 from rwsat_cli.settings.parameters import Params
 from rwsat_cli.system.errors import InputError
-from rwsat_cli.theory.methods import cluster, rate_equations
+from rwsat_cli.theory.methods import cluster
 from rwsat_cli.theory.prediction import answer, checked
 from rwsat_cli.theory.question import Question
+
+ACCURACY = {"tres": 0.05, "plateau": 0.1, "zeta": 0.6}
+"""The part of the true value by which a prediction that is shown may miss it."""
+# Between these multiples of its own threshold a method misses by more, as that threshold is wrong.
+_NEAR_THRESHOLD = {"plateau": (0.97, 1.2), "zeta": (1.0, 1.5)}
 
 QUICK_ORDER = 4
 LONGEST_TAIL = 0.3
@@ -27,25 +32,19 @@ def best_prediction(
     alpha: float,
     rule: str = "walk",
     params: Params = (),
-    *,
-    rough: bool = False,
 ) -> tuple[str, float] | None:
     """The name and value of the best cheap method for `tres`, `plateau` or `zeta`.
 
-    It is for random formulas as n tends to infinity, without restarts. None where no method can
-    be trusted. With `rough`, the walk's `tres` goes on up to the threshold, where the best method
-    is far too low.
+    It is for random formulas as n tends to infinity, without restarts. None where no method is
+    within its `ACCURACY`.
     """
-    if k is None or quantity not in ("tres", "plateau", "zeta"):
+    if k is None or quantity not in ACCURACY:
         return None
     question = Question(model, k, alpha, rule, params, order=QUICK_ORDER)
     method = _best_method(quantity, question)
     try:
         value = float(answer(quantity, method, question)["value"][0])
-        trusted = math.isfinite(value) and (
-            _is_trusted(quantity, method, question, value)
-            or (rough and quantity == "tres" and _walk_ends(question))
-        )
+        trusted = math.isfinite(value) and _is_trusted(quantity, method, question, value)
     except InputError:
         return None
     return (method, value) if trusted else None
@@ -60,20 +59,16 @@ def _best_method(quantity: str, question: Question) -> str:
 
 
 def _is_trusted(quantity: str, method: str, question: Question, value: float) -> bool:
-    if quantity == "zeta":
-        # For k <= 2 the walk is polynomial wherever there is a solution to find.
-        return question.k > 2
-    if quantity == "plateau" and question.k == 2 and question.model == "sat":
-        # The rate equations miss the threshold of 2-SAT by a factor of 1.8.
-        return question.alpha <= 1
-    if quantity == "tres" and question.alpha > 0:
-        return _series_has_settled(checked(quantity, method, question), value)
-    return True
-
-
-def _walk_ends(question: Question) -> bool:
-    """The approximant's pole lies beyond the threshold, so it cannot tell that by itself."""
-    return question.rule == "walk" and question.alpha < rate_equations.threshold(question)
+    if quantity == "tres":
+        return not question.alpha or _series_has_settled(checked(quantity, method, question), value)
+    if question.k == 1:
+        return quantity == "plateau"
+    if question.k == 2:
+        # Formulas lose their solutions at the threshold, which no method finds for 2-SAT.
+        return quantity == "plateau" and question.alpha <= (1 if question.model == "sat" else 0.5)
+    threshold = answer("threshold", "markov" if method == "types" else method, question)["value"][0]
+    below, above = _NEAR_THRESHOLD[quantity]
+    return not below * threshold < question.alpha < above * threshold
 
 
 def _series_has_settled(question: Question, value: float) -> bool:

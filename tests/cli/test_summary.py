@@ -1,6 +1,10 @@
+import io
+
 import pytest
 
+from rwsat_cli.cli.summary import show_summary
 from rwsat_cli.theory import best_prediction
+from tests.experiments.synthetic import analysis, time_rows
 
 
 @pytest.mark.parametrize(
@@ -15,7 +19,7 @@ def test_the_best_prediction_is_named_beside_the_measurement(rwsat, command, qua
 
 
 def test_a_censored_mean_is_shown_as_a_bound(rwsat):
-    out = rwsat("tres --n 5000 --alpha 4 --t-max 1 --instances 2", expect=0).out
+    out = rwsat("tres --n 5000 --alpha 3 --t-max 1 --instances 2", expect=0).out
     assert out.splitlines()[2].split() == ["0.0%", ">", "1"]
 
 
@@ -35,3 +39,10 @@ def test_files_of_one_name_are_told_apart(rwsat):
     hashes = {note.split()[-1].rstrip(".") for note in outcome.err.splitlines()}
     assert len(hashes) == 2
     assert {line.split()[0] for line in outcome.out.splitlines()[2:4]} == hashes
+
+
+def test_what_undecided_formulas_leave_open_is_shown_as_a_range():
+    rows = time_rows([1, 2, 3, 4, 5, 9, 9, 9], t_max=6.0, undecided=[5, 6, 7], restart=9.0)
+    text = io.StringIO()
+    show_summary(analysis(rows), text)
+    assert " ".join(text.getvalue().splitlines()[2].split()) == "62.5 to 100.0% 37.5% > 3 3 to 4.5"

@@ -16,7 +16,12 @@ def pulls(make_rows, truths, trials):
     reports = [fit(make_rows(rng)) for _ in range(trials)]
     return {
         name: np.array(
-            [(row["value"] - truth) / row["se"] for one in reports for row in found(one, *name)]
+            [
+                (row["value"] - truth) / row["se"]
+                for one in reports
+                for row in found(one, *name)
+                if row["se"]
+            ]
         )
         for name, truth in truths.items()
     }

@@ -66,27 +66,30 @@ def by_formula(values):
     return values[:, None] if values.ndim == 1 else values
 
 
-def time_rows(t, command="tres", unsatisfiable=(), **point):
+def time_rows(t, command="tres", unsatisfiable=(), undecided=(), **point):
     """Runs that would take the times `t`, cut off at t_max."""
     t, m = by_formula(t), clauses(point)
     t_max = point.get("t_max", 1e9)
-    refuted = np.isin(np.indices(t.shape)[0], unsatisfiable)
+    refuted, is_open = (
+        np.isin(np.indices(t.shape)[0], some) for some in (unsatisfiable, undecided)
+    )
     solved = (t <= t_max) & ~refuted
     measured = {"flips": np.rint(np.minimum(t, t_max) * m).astype(np.int64), "solved": solved}
     if command == "escape":
-        measured["log_p"] = np.nan
-    satisfiable = pa.array(solved.ravel(), mask=~(solved | refuted).ravel())
+        measured |= dict.fromkeys(("log_p", "log_p_quarter", "t_solved"), np.nan)
+    satisfiable = pa.array(~refuted.ravel(), mask=(is_open & ~solved).ravel())
     return rows(command, measured, point).append_column("satisfiable", satisfiable)
 
 
-def plateau_rows(phi0, drift=0.0, spread=1.0, solved=False, **point):
+def plateau_rows(phi0, drift=0.0, spread=1e-3, solved=False, **point):
     measured = {"phi0_mean": by_formula(phi0), "phi0_std": spread, "solved": solved}
     return rows("plateau", measured | {"phi0_drift": drift}, {"t_max": 20.0} | point)
 
 
-def splitting_rows(log_p, **point):
+def splitting_rows(log_p, rise=0.0, t_solved=2.5, **point):
     log_p = by_formula(log_p)
     measured = {"log_p": log_p, "flips": 10**6, "solved": np.isfinite(log_p), "satisfiable": True}
+    measured |= {"log_p_quarter": log_p - rise, "t_solved": t_solved}
     settings = {"method": "splitting", "population": 100, "t_max": 5.0}
     return rows("escape", measured, settings | point)
 
@@ -95,21 +98,22 @@ def trajectory_rows(phi0, t=(0.0, 1.0, 2.0), u=np.nan, **point):
     return rows("simulate", {"phi0": np.asarray(phi0, float), "t": t, "u": u}, point)
 
 
-def _analysis(tables):
-    return Analysis(rows_in([tables] if isinstance(tables, pa.Table) else tables))
+def analysis(tables):
+    tables = [tables] if isinstance(tables, pa.Table) else tables
+    return Analysis(rows_in(map(pa.table, tables)))
 
 
 def report(tables):
-    analysis = _analysis(tables)
-    return analysis.summary, analysis.fit
+    both = analysis(tables)
+    return both.summary, both.fit
 
 
 def summarize(tables):
-    return _analysis(tables).summary
+    return analysis(tables).summary
 
 
 def fit(tables):
-    return _analysis(tables).fit
+    return analysis(tables).fit
 
 
 def only_row(report):

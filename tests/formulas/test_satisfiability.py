@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rwsat_cli._kernel import Ensemble, Formula, scan_dimacs
+from rwsat_cli.formulas import satisfiability
 from rwsat_cli.formulas.satisfiability import decide, review_flips, worth_deciding
 
 N = 7
@@ -63,7 +64,7 @@ def test_sparse_elimination_agrees_with_dense_at_the_xor_threshold(k, m):
 
 @pytest.mark.parametrize(("alpha", "answer"), [(0.7, True), (0.89, True), (0.95, False)])
 def test_large_xor_formulas_on_either_side_of_the_threshold(alpha, answer):
-    assert decide(Ensemble("xor", 3, 5000, round(alpha * 5000)).formula(0, 0), 0) is answer
+    assert decide(Ensemble("xor", 3, 5000, round(alpha * 5000)).formula(0, 0)) is answer
 
 
 @pytest.mark.parametrize(
@@ -77,29 +78,25 @@ def test_an_empty_clause_refutes():
     assert decide(formula_of([([1], False), ([], False)])) is False
 
 
-def test_a_file_of_hopeless_size_gets_a_glance_only_if_it_is_short():
-    assert decide(Ensemble("sat", 3, 1000, 2000).formula(0, 0)) is True
-    assert decide(Ensemble("sat", 3, 10**4, 2 * 10**4).formula(0, 0)) is None
-
-
 def test_a_huge_variable_number_costs_nothing():
     assert decide(formula_of([([10**9], False), ([-(10**9)], False)], n=10**9)) is False
 
 
-def test_the_budget_grows_with_the_cutoff_and_is_the_same_in_any_thread():
+def test_the_budget_is_the_same_in_any_thread(monkeypatch):
     formulas = [Ensemble("sat", 3, 160, 710).formula(0, instance) for instance in range(8)]
-    hasty = [decide(formula, 0) for formula in formulas]
+    assert None not in map(decide, formulas)
+    monkeypatch.setattr(satisfiability, "_WORK", 5 * 10**5)
+    hasty = list(map(decide, formulas))
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(lambda formula: decide(formula, 0), formulas)) == hasty
+        assert list(pool.map(decide, formulas)) == hasty
     assert None in hasty
-    assert None not in [decide(formula, 10**8) for formula in formulas]
 
 
 @pytest.mark.parametrize(("model", "m"), [("sat", 1200), ("xor", 270)])
 def test_a_search_can_be_cancelled(model, m):
     polls = iter([False])
     formula = Ensemble(model, 3, 280, m).formula(0, 0)
-    assert decide(formula, cancelled=lambda: next(polls, True)) is None
+    assert decide(formula, stop=lambda: next(polls, True)) is None
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,10 @@ def test_the_best_method_is_named(question, method, expected):
 @pytest.mark.parametrize(
     "question",
     [
+        ("tres", "sat", 3, 2.5, "walk", ()),
         ("tres", "sat", 3, 2.7, "walk", ()),
+        ("plateau", "sat", 3, 2.8, "walk", ()),
+        ("zeta", "sat", 3, 2.5, "walk", ()),
         ("tres", "sat", 1, 0.5, "walk", ()),
         ("tres", "sat", 3, 2.0, "walksat", (0.5,)),
         ("tres", "sat", 7, 5.0, "low-degree", (0.5,)),
@@ -40,19 +43,10 @@ def test_none_where_no_method_can_be_trusted(question):
     assert best_prediction(*question) is None
 
 
-def test_a_rough_resolution_time_reaches_the_threshold_and_no_further():
-    assert best_prediction("tres", "sat", 3, 2.5) is None
-    method, value = best_prediction("tres", "sat", 3, 2.5, rough=True)
-    assert (method, value) == ("pade", pytest.approx(0.953, rel=0.2))
-    assert best_prediction("tres", "sat", 3, 2.75, rough=True) is None
-    assert best_prediction("tres", "xor", 3, 0.34, rough=True) is None
-    assert best_prediction("tres", "sat", 3, 2.0, "walksat", (0.5,), rough=True) is None
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("rule", "params"), [*DEFAULTS, ("fms", (0.0,)), ("probsat", (1e300,))])
 def test_it_never_raises_or_warns(rule, params):
     grid = product(["tres", "plateau", "zeta"], ["sat", "xor"], [1, 2, 32], [0, 0.3, 1e9, 1e300])
     for question in grid:
-        best = best_prediction(*question, rule, params, rough=True)
+        best = best_prediction(*question, rule, params)
         assert best is None or 0 <= best[1] < float("inf")

@@ -5,6 +5,8 @@ from typing import Any
 
 from rwsat_cli.experiments.analysis.notes import Remark
 from rwsat_cli.experiments.analysis.samples import Sample
+from rwsat_cli.rules import RULES
+from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.store.columns import Column
 
 _ONE_RUN = Remark("A single run has no error bar: raise --instances or --runs.")
@@ -20,8 +22,9 @@ class Statistic(Column):
 
     error: str | None = None
     """The statistic that is its standard error, which the screen shows with it."""
-    at_least: str | None = None
-    """The statistic that bounds it where it is null."""
+    low: str | None = None
+    high: str | None = None
+    """The statistics that bound it, which the screen shows if it is null or has no error."""
     is_shown_if_zero: bool = True
 
 
@@ -39,6 +42,11 @@ class Entry:
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name] if name in self.values else self.point[name]
+
+    @property
+    def is_greedy(self) -> bool:
+        rule = RULES.get(self["rule"])
+        return rule is None or rule.is_greedy(*params_in(self["params"]))
 
 
 def scope_remarks(sample: Sample) -> list[Remark]:

@@ -11,7 +11,7 @@ from rwsat_cli.experiments.analysis.series import (
     left_out,
     measurements,
 )
-from rwsat_cli.stats.regression import over_sizes
+from rwsat_cli.stats.regression import first_coefficient
 
 # Corrections beyond this part of the value are no longer corrections.
 _LARGEST_CORRECTION = 0.25
@@ -19,13 +19,8 @@ _LARGEST_CORRECTION = 0.25
 _ONE_SIZE = "No extrapolation to infinite n from one size: give --n several, such as 1e3,3e3,1e4."
 _TOO_FEW = "No extrapolation to infinite n: it needs two sizes with {needs}."
 _LEFT_OUT = "The extrapolation to infinite n uses only sizes with {needs}."
-_TWO_SIZES = "Two sizes cannot show whether the correction is really 1/n: add a third."
 _NOT_CONVERGING = (
     "No extrapolation to infinite n: {name} still changes too much with n. Use larger sizes{hint}."
-)
-_BENDS = (
-    "The sizes are too small for a correction in 1/n alone, and the error allows for that: larger "
-    "ones would do better."
 )
 
 
@@ -39,6 +34,8 @@ class Limit:
     """A point's value and error; NaN if it is not fit to be used."""
     needs: str
     """What makes a point fit, in words."""
+    second_order: float
+    """How large the coefficient of the second correction may well be."""
     at_least: Callable[[Entry], float] = lambda entry: 0.0
     if_growing: str = ""
     """The end of the note that it does not converge."""
@@ -63,7 +60,10 @@ def extrapolate(limit: Limit, entries: list[Entry]) -> Outcome:
         return outcome.noting(_TOO_FEW.format(needs=needs), f"not {unused}")
 
     n, _, y, se = arrays(points)
-    place, fitted = over_sizes([n**0, 1 / n, n**-2], y, se)
+    # The first correction goes as the square of a run's relative fluctuations, the next as their
+    # fourth power. Those are taken from the smallest size, as their noise would roughen the curve.
+    second_order = y[0] * (points[0].entry["spread"] ** 2 * n[0] / n) ** 2
+    fitted = first_coefficient([n**0, 1 / n], [limit.second_order * second_order], y, se)
 
     change = max(abs(fitted.value - y[-1]), abs(y[-1] - y[-2]) - 2 * (se[-1] + se[-2]))
     # A larger size that was cut off shows that the values go on growing.
@@ -75,6 +75,4 @@ def extrapolate(limit: Limit, entries: list[Entry]) -> Outcome:
     outcome.fitted = fitted
     if unused:
         outcome.noting(_LEFT_OUT.format(needs=needs), f"not {unused}")
-    if len(points) == 2:
-        outcome.noting(_TWO_SIZES)
-    return outcome.noting(_BENDS) if place else outcome
+    return outcome

@@ -1,15 +1,25 @@
 """Every fit that a summary supports, as a table that joins with the theory's."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
 
 from rwsat_cli.experiments.analysis.entry import Entry
-from rwsat_cli.experiments.analysis.notes import Remark, varying, worded
+from rwsat_cli.experiments.analysis.notes import varying, worded
 from rwsat_cli.experiments.analysis.series import Outcome, grouped
-from rwsat_cli.store.columns import COMMON, INTEGER, REAL, TEXT, Column, arrow_schema, in_file_order
+from rwsat_cli.stats.regression import Fitted
+from rwsat_cli.store.columns import (
+    COMMON,
+    INTEGER,
+    REAL,
+    RULE_COLUMNS,
+    TEXT,
+    Column,
+    arrow_schema,
+    in_file_order,
+)
 
 COLUMNS = in_file_order(
     [
@@ -18,36 +28,42 @@ COLUMNS = in_file_order(
         *(COMMON[name] for name in ("model", "k")),
         replace(COMMON["alpha"], meaning="The ratio; null for a threshold."),
         *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params")),
-        Column("value", REAL, "The estimate. `zeta` is positive."),
+        Column("value", REAL, "The estimate; null for a bound."),
         Column("se", REAL, "Its standard error."),
+        Column("low", REAL, "A lower bound, where the data carry no value; else null.", since=2),
+        Column("high", REAL, "Likewise an upper bound.", since=2),
         Column("chi2_dof", REAL, "Chi-square per degree of freedom; null if there is none."),
         Column("points", INTEGER, "The sizes or ratios used."),
         COMMON["restart"],
         Column("t_max", REAL, "The cutoff, where the quantity depends on it; else null."),
+        Column("n", INTEGER, "The size, where the quantity belongs to one; else null.", since=2),
+        replace(COMMON["source"], meaning="For `best-param`, the files, pooled.", since=2),
+        Column("param", TEXT, "For `best-param`, its name; `params` has the others.", since=2),
     ]
 )
-PROCESS = ("model", "model_params", "k", "rule", "rule_param", "params", "restart")
-
-_POOR = "A fit's chi-square is poor. Its error is scaled up to match, but its form may be wrong."
-
-Place = dict[str, Any]
+PROCESS = ("model", "model_params", "k", *RULE_COLUMNS, "restart")
 
 
-def fit_table(
+def ensemble_fits(
     fits: Callable[[list[Entry]], Iterable[Outcome]], entries: list[Entry]
-) -> tuple[pa.Table, list[str]]:
-    """The table and its notes. A fit speaks of an ensemble, so files have none."""
-    records: list[Place] = []
-    remarks: list[tuple[Place, Remark]] = []
-    places = []
+) -> Iterator[Outcome]:
+    """Those across sizes and ratios. They speak of an ensemble, so files have none."""
     for sweep in grouped((entry for entry in entries if entry["source_hash"] is None), PROCESS):
         for outcome in fits(sweep):
-            places.append(place := {name: sweep[0][name] for name in PROCESS} | outcome.place)
-            if fitted := outcome.fitted:
-                names = {"quantity": outcome.quantity, "method": outcome.method}
-                chi2_dof = fitted.chi2_dof if fitted.dof else None
-                records.append(place | names | asdict(fitted) | {"chi2_dof": chi2_dof})
-                if fitted.is_poor:
-                    outcome.noting(_POOR, f"{outcome.quantity} by {outcome.method}")
-            remarks += [(place, remark) for remark in outcome.remarks]
+            outcome.place = {name: sweep[0][name] for name in PROCESS} | outcome.place
+            yield outcome
+
+
+def fit_table(outcomes: list[Outcome]) -> tuple[pa.Table, list[str]]:
+    """The table and its notes."""
+    records = [one.place | _cells(one, one.fitted) for one in outcomes if one.fitted]
+    remarks = [(one.place, remark) for one in outcomes for remark in one.remarks]
+    places = [one.place for one in outcomes]
     return pa.Table.from_pylist(records, arrow_schema(COLUMNS)), worded(remarks, varying(places))
+
+
+def _cells(outcome: Outcome, fitted: Fitted) -> dict[str, Any]:
+    cells = {name: getattr(outcome, name) for name in ("quantity", "method", "low", "high")}
+    if outcome.low is None and outcome.high is None:
+        cells |= {"value": fitted.value, "se": fitted.se}
+    return cells | {"chi2_dof": fitted.chi2_dof if fitted.dof else None, "points": fitted.points}

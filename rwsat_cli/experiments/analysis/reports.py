@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from rwsat_cli.experiments.analysis.comparison import compare_table
 from rwsat_cli.experiments.analysis.entry import Entry
-from rwsat_cli.experiments.analysis.fits import fit_table
+from rwsat_cli.experiments.analysis.fits import ensemble_fits, fit_table
 from rwsat_cli.experiments.analysis.notes import varying, worded
+from rwsat_cli.experiments.analysis.pooling import pooled
 from rwsat_cli.experiments.analysis.samples import samples
+from rwsat_cli.experiments.analysis.tuning import Scan, best_param, scans
 from rwsat_cli.experiments.registry import experiment_of_rows
-from rwsat_cli.store.columns import INTEGER, Column, arrow_schema, in_file_order
+from rwsat_cli.store.columns import INTEGER, RULE_COLUMNS, Column, arrow_schema, in_file_order
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.rows import Rows
+from rwsat_cli.system.errors import InputError
 
 COUNTS = (
     Column("instances", INTEGER, "Formulas, unsatisfiable ones included."),
@@ -22,7 +26,7 @@ COUNTS = (
 )
 _NO_ROWS = "There are no rows to analyze."
 _SORT_FIRST = (
-    *("source", "model", "model_params", "k", "rule", "rule_param", "params", "restart"),
+    *("source", "model", "model_params", "k", *RULE_COLUMNS, "restart"),
     *("alpha", "n"),
 )
 
@@ -36,13 +40,25 @@ class Report:
 
 
 class Analysis:
-    """One experiment's rows, which are read once."""
+    """One experiment's rows. The summary and the fit need them no longer once this is made."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, *, pools_files: bool = False) -> None:
+        self._rows = rows
         self.experiment = experiment = experiment_of_rows(rows.schema.command)
-        self.entries = list(map(experiment.summarize, samples(rows, experiment.summarized)))
+        found = samples(rows, experiment.summarized)
+        self.entries = list(map(experiment.summarize, pooled(found) if pools_files else found))
         _name_files_alike(self.entries)
         self.entries.sort(key=_grid_order)
+        self.scans: list[Scan] = list(
+            scans(entry for entry in self.entries if experiment.times_runs(entry.point))
+        )
+        # A set of files has one best parameter, not one for each file.
+        if not pools_files and any(scan.place["source_hash"] for scan in self.scans):
+            self.scans = self.with_files_pooled.scans
+
+    @cached_property
+    def with_files_pooled(self) -> "Analysis":
+        return Analysis(self._rows, pools_files=True)
 
     @cached_property
     def summary(self) -> Report:
@@ -51,10 +67,29 @@ class Analysis:
         notes = worded(remarks, varying([entry.point for entry in self.entries]))
         return Report(self._summary_table(), notes if self.entries else [_NO_ROWS])
 
+    @property
+    def pooled(self) -> Report:
+        return self.with_files_pooled.summary
+
     @cached_property
     def fit(self) -> Report:
         """Every fit that the rows support, and a note for each that they nearly do."""
-        return Report(*fit_table(self.experiment.fits, self.entries))
+        outcomes = list(ensemble_fits(self.experiment.fits, self.entries))
+        if tuning := self.experiment.tuning:
+            outcomes += (best_param(tuning, scan) for scan in self.scans)
+        return Report(*fit_table(outcomes))
+
+    @cached_property
+    def compare(self) -> Report:
+        experiment = self.experiment
+        if not experiment.tuning:
+            raise InputError(
+                f"runs of {experiment.schema.command} do not stop at a solution to time it; "
+                "compare rules with tres"
+            )
+        found = pooled(samples(self._rows, (*experiment.summarized, "formula")))
+        timed = (sample for sample in found if experiment.times_runs(sample.point))
+        return Report(*compare_table(timed, experiment.schema.point_columns))
 
     def _summary_table(self) -> pa.Table:
         own, clocks = self.experiment.statistics, self.experiment.schema.clocks

@@ -32,9 +32,20 @@ class Sample:
     def counts(self) -> dict[str, int]:
         return {"instances": int(self.new_formula.sum()), "runs": int(self.new_run.sum())}
 
+    def where(self, kept: Flags) -> "Sample":
+        """The rows of some whole formulas."""
+        if kept.all():
+            return self
+        columns = {name: values[kept] for name, values in self.columns.items()}
+        return Sample(self.point, columns, self.new_formula[kept], self.new_run[kept])
+
 
 def samples(rows: Rows, measured: Sequence[str]) -> Iterator[Sample]:
-    """A run counts once, from its newest stream version. Memory holds one place of the grid."""
+    """A run counts once, from its newest stream version. Memory holds one place of the grid.
+
+    With `formula` among `measured`, each row has a key that is the same for its formula's runs at
+    any rule.
+    """
     schema, place = rows.schema, None
     held: dict[Key, list[tuple[Label, Columns]]] = defaultdict(list)
 
@@ -42,9 +53,9 @@ def samples(rows: Rows, measured: Sequence[str]) -> Iterator[Sample]:
         for key in list(held):
             parts = held.pop(key)
             point = {column.name: parts[0][0][column.name] for column in schema.point_columns}
-            yield _sample(point, parts)
+            yield _sample(point, parts, "formula" in measured)
 
-    for label, columns in _parts(rows, measured):
+    for label, columns in _parts(rows, [name for name in measured if name != "formula"]):
         if place != (place := schema.place(label)):
             yield from finished()
         held[schema.point(label)].append((label, columns))
@@ -80,7 +91,10 @@ def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
     return np.concatenate(parts)
 
 
-def _sample(point: dict[str, Any], parts: list[tuple[Label, Columns]]) -> Sample:
+def _sample(point: dict[str, Any], parts: list[tuple[Label, Columns]], is_keyed: bool) -> Sample:
+    for label, part in parts if is_keyed else ():
+        origin = label["source_hash"] or label["seed"]
+        part["formula"] = np.char.add(f"{origin}:", part["instance"].astype(str))
     starts = np.cumsum([0, *(len(columns["run"]) for _, columns in parts[:-1])])
     new_seed = starts[changes(np.array([label["seed"] for label, _ in parts]))]
     columns = {name: _joined([part.pop(name) for _, part in parts]) for name in list(parts[0][1])}

@@ -27,11 +27,14 @@ class Datum:
 
 @dataclass
 class Outcome:
-    """A fit, or with `fitted` None a refusal, and what the user should know of it."""
+    """A fit, a bound or neither, and what the user should know of it."""
 
     quantity: str
     method: str
     fitted: Fitted | None = None
+    low: float | None = None
+    high: float | None = None
+    """With `low` or `high`, the fit is too uncertain for its value to be shown."""
     remarks: list[Remark] = field(default_factory=list)
     place: dict[str, Any] = field(default_factory=dict)
     """The columns, such as `alpha`, that its points share beyond their ensemble and rule."""

@@ -15,7 +15,7 @@ from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.declarations import Setting
 from rwsat_cli.settings.kinds import Choice, Integer, Real
 from rwsat_cli.store.columns import INTEGER, REAL, TEXT, Column
-from rwsat_cli.store.schema import RunSchema
+from rwsat_cli.store.schema import Label, RunSchema
 from rwsat_cli.system.errors import InputError
 
 if TYPE_CHECKING:
@@ -125,8 +125,11 @@ class Escape(Resolution[EscapeSettings]):
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
         return zeta_fits(entries)
 
+    def times_runs(self, point: Label) -> bool:
+        return bool(point["method"] == "direct")
+
     def fitting_figure(self, data: "Plotted") -> str:
-        if data.fit["alpha"].nunique() > 1:
+        if data.fits_of("zeta")["alpha"].nunique() > 1:
             return "zeta"
         if data.varies("n") or (data.summary["method"] == "splitting").any():
             return "escape"

@@ -13,13 +13,26 @@ from rwsat_cli.experiments.analysis.notes import Remark
 from rwsat_cli.experiments.analysis.samples import Sample
 from rwsat_cli.experiments.times.satisfiable import split_off_unsatisfiable
 from rwsat_cli.stats.arrays import Floats
-from rwsat_cli.stats.estimates import Formulas, mean_of
+from rwsat_cli.stats.estimates import mean_of
 from rwsat_cli.store.columns import REAL
 
 STATISTICS = (
     Statistic("log_p", REAL, "Splitting: the mean over formulas of ln P.", error="log_p_se"),
     Statistic("log_p_se", REAL, "Its standard error."),
     Statistic("log_mean_p", REAL, "Splitting: the logarithm of the mean P."),
+    Statistic(
+        "log_p_rise",
+        REAL,
+        "Splitting: how far `log_p` lies above that of a quarter of the population. It may still "
+        "be too low by as much.",
+        since=2,
+    ),
+    Statistic(
+        "log_p_growth",
+        REAL,
+        "Splitting: the slope of ln P in ln `t_max`, which is near 1 for escapes from a trap.",
+        since=2,
+    ),
 )
 
 _DIED = "Some populations died out, and count as P = 0: raise --population."
@@ -27,14 +40,20 @@ _ALL_DIED = (
     "Every population died out on some formulas, so log_p, the mean of ln P, is unknown: raise "
     "--population, unless those formulas are unsatisfiable."
 )
-_SCATTERED = (
-    "The repeats on a formula scatter so widely that log_p is likely too low: raise --population "
-    "or --runs."
+_TOO_LOW = (
+    "The population is too small, so log_p is only a lower bound: a quarter of it gave a clearly "
+    "lower value, or died out. Raise --population."
 )
-_UNREPEATED = (
-    "With one repeat on each formula log_p is too low, by an amount that cannot be estimated: give "
-    "--runs 4 or more."
+_TOO_SHORT = (
+    "Solutions come just before the cutoff, so log_p measures how short that is rather than a "
+    "trap: raise --t-max."
 )
+_UNTESTED = (
+    "These rows lack the checks of population and cutoff, and log_p is too low if either was too "
+    "small: run the sweep again into a new file."
+)
+# Escapes from a trap are spread evenly over the time after the relaxation, which gives 1 to 2.
+_STEEPEST_GROWTH = 4.0
 
 
 def summarize_splitting(sample: Sample) -> Entry:
@@ -45,7 +64,6 @@ def summarize_splitting(sample: Sample) -> Entry:
     repeats = np.diff(starts, append=len(runs.new_formula))
     log_p, relative_variance = _per_formula(runs["log_p"], starts, repeats)
     alive = np.isfinite(log_p)
-    entry.values["solved_fraction"] = Formulas(runs.new_formula).mean(runs["solved"]).value
     if alive.any():
         top = log_p.max()
         entry.values["log_mean_p"] = float(top + np.log(np.exp(log_p - top).mean()))
@@ -57,15 +75,37 @@ def summarize_splitting(sample: Sample) -> Entry:
 
     mean = mean_of(log_p)
     se = mean.se if mean.units > 1 else math.sqrt(relative_variance[0])
-    # To second order, the logarithm of a noisy mean is low by half its relative variance.
-    known = relative_variance[repeats > 1]
-    bias = float(known.mean()) / 2 if len(known) else 0.0
-    entry.values |= {"log_p": mean.value, "log_p_se": se, "log_p_bias": bias}
-    if bias > max(0.1, se / 4):
-        entry.remarks.append(Remark(_SCATTERED, f"by {bias:.2g} or more"))
-    if not len(known) and mean.value < 0:
-        entry.remarks.append(Remark(_UNREPEATED))
+    entry.values |= {"log_p": mean.value, "log_p_se": se}
+    if np.isnan(runs["log_p_quarter"]).any():
+        entry.remarks.append(Remark(_UNTESTED))
+    elif mean.value < 0:
+        _test_population(entry, log_p, _per_formula(runs["log_p_quarter"], starts, repeats)[0])
+        _test_cutoff(entry, float(np.nanmean(runs["t_solved"])))
     return entry
+
+
+def _test_population(entry: Entry, log_p: Floats, of_quarter: Floats) -> None:
+    """Repeats of a small population can agree and all be too low, so only another size tells."""
+    alive = np.isfinite(of_quarter)
+    rise = mean_of((log_p - of_quarter)[alive] if alive.any() else np.array([math.nan]))
+    entry.values["log_p_rise"] = rise.value
+    is_material = rise.value > np.fmax(entry["log_p_se"], 0.1)
+    if alive.mean() < 0.75 or (is_material and not rise.value < 2 * rise.se):
+        entry.values["is_too_low"] = True
+        detail = (
+            f"rose by {rise.value:.2g}" if alive.all() else f"{(~alive).sum()} of {len(alive)} died"
+        )
+        entry.remarks.append(Remark(_TOO_LOW, detail))
+
+
+def _test_cutoff(entry: Entry, t_solved: float) -> None:
+    """If P grows as t_max to a power, the mean time of the solutions gives that power."""
+    t_max = entry["t_max"]
+    growth = t_solved / max(t_max - t_solved, 1 / entry["m"])
+    entry.values |= {"log_p_growth": growth, "haste": max(growth - 1, 0)}
+    if growth > _STEEPEST_GROWTH and entry["log_p"] < -1:
+        entry.values["is_too_low"] = True
+        entry.remarks.append(Remark(_TOO_SHORT, f"at t = {t_solved:.3g} on average"))
 
 
 def _per_formula(log_p: Floats, starts: np.ndarray, repeats: np.ndarray) -> tuple[Floats, Floats]:

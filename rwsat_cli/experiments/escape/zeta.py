@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,30 +15,28 @@ from rwsat_cli.experiments.analysis.series import (
     left_out,
     measurements,
 )
-from rwsat_cli.stats.regression import first_coefficient, over_sizes
+from rwsat_cli.stats.regression import first_coefficient
 
-_DIRECT_METHODS = ("mean", "log-mean", "median")
+# How large a power of n may well stand in front of the exponential. A greedy rule's time can grow
+# as a steep power of n with no trap at all.
+_POWER, _GREEDY_POWER = 0.5, 2.0
+# The size below which the logarithm may well be off by 1, as a correction in 1 / n.
+_SMALL_SIZE = 10.0
+# The errors by which a slope must exceed 0. Under that, showing it would select the noise.
+_CLEAR = 2.5
 
 _ONE_SIZE = "No zeta from one size, as it is a slope in n: give --n several, such as 40:120:20."
 _TOO_FEW = "No zeta by {method}: it needs two sizes with {needs}."
 _LEFT_OUT = "zeta by {method} uses only sizes with {needs}."
-_TWO_SIZES = "Two sizes cannot show whether the growth with n is exponential: add a third."
-_NO_GROWTH = (
-    "No zeta where escape does not clearly get harder with n, and faster than sqrt(n). Below the "
-    "threshold zeta is 0; above it, use larger sizes, a wider range of them or more formulas."
-)
-_PREFACTOR = (
-    "zeta is the slope over these sizes. A factor such as sqrt(n) in front of the exponential "
-    "would move it by more than its error; larger sizes shrink that."
-)
-_BENDS = (
-    "The growth with n is not a pure exponential, so a power of n was fitted with it, and the "
-    "error allows for that: larger sizes would do better."
+_ONLY_BOUNDED = (
+    "zeta is only bounded where the growth with n could be a mere power, as below the threshold. "
+    "Above it, use larger sizes, a wider range of them or more formulas."
 )
 _HEAVY = (
-    "zeta by mean rests on means that a few formulas carry, so its error is likely too small: "
+    "No zeta by mean where it cannot be told from 0, as rare slow formulas may rule the mean: "
     "prefer log-mean or median."
 )
+_TOO_HIGH = "zeta by splitting is only bounded where the population or the cutoff is too small."
 
 
 def _logarithm(value: str, error: str) -> Callable[[Entry], tuple[float, float]]:
@@ -59,11 +57,22 @@ def _minus_log_p(entry: Entry) -> tuple[float, float]:
     return (-log_p, entry["log_p_se"]) if log_p <= -1 else (math.nan, math.nan)
 
 
+class _Method(NamedTuple):
+    value_of: Callable[[Entry], tuple[float, float]]
+    needs: str
+    doubts: tuple[str, ...] = ()
+    """The values of an entry by which the logarithm may be off."""
+
+
 _METHODS = {
-    "mean": (_logarithm("t_mean", "t_se"), "no run at the cutoff"),
-    "log-mean": (_log_mean, "no run at the cutoff"),
-    "median": (_logarithm("t_median", "t_median_se"), "more than half of the runs solved"),
-    "splitting": (_minus_log_p, "log_p below -1, a surviving population on every formula"),
+    "mean": _Method(_logarithm("t_mean", "t_se"), "no run at the cutoff", ("tail",)),
+    "log-mean": _Method(_log_mean, "no run at the cutoff"),
+    "median": _Method(_logarithm("t_median", "t_median_se"), "more than half of the runs solved"),
+    "splitting": _Method(
+        _minus_log_p,
+        "log_p below -1, a surviving population on every formula",
+        ("log_p_rise", "haste"),
+    ),
 }
 
 
@@ -74,45 +83,39 @@ def zeta_fits(entries: list[Entry]) -> Iterator[Outcome]:
             for timed in grouped(sizes, ["t_max"]):
                 yield _fit_zeta("splitting", timed).at(t_max=timed[0]["t_max"])
         else:
-            yield from (_fit_zeta(method, sizes) for method in _DIRECT_METHODS)
+            yield from (_fit_zeta(method, sizes) for method in ("mean", "log-mean", "median"))
 
 
-def _fit_zeta(method: str, entries: list[Entry]) -> Outcome:
-    """The slope in n of the logarithm that `method` names, from the points of one ratio."""
-    outcome = Outcome("zeta", method).at(alpha=entries[0]["alpha"])
+def _fit_zeta(name: str, entries: list[Entry]) -> Outcome:
+    """The slope in n of the logarithm that the method names, from the points of one ratio."""
+    outcome, method = Outcome("zeta", name).at(alpha=entries[0]["alpha"]), _METHODS[name]
     if len({entry["n"] for entry in entries}) == 1:
         return outcome.noting(_ONE_SIZE, everywhere=True)
-    value_of, condition = _METHODS[method]
-    points = measurements(entries, value_of)
+    points = measurements(entries, method.value_of)
     words = {
-        "method": "mean or log-mean" if "mean" in method else method,
-        "needs": f"{condition} and at least {FEWEST_FORMULAS} formulas",
+        "method": "mean or log-mean" if "mean" in name else name,
+        "needs": f"{method.needs} and at least {FEWEST_FORMULAS} formulas",
     }
     unused = left_out(entries, points)
     if len(points) < 2:
         return outcome.noting(_TOO_FEW.format(**words), f"not {unused}")
-
-    n, _, y, se = arrays(points)
-    place, fitted = over_sizes([n, n**0, np.log(n)], y, se)
-    if method == "splitting":
-        # ln P is low where repeats scatter, and more so at large n, which tilts the line.
-        bias = np.array([point.entry["log_p_bias"] for point in points])
-        tilt = first_coefficient([n, n**0], bias, se).value
-        fitted = replace(fitted, se=math.hypot(fitted.se, tilt))
-    # Times that grow like sqrt(n) or less, as below the threshold, also give a line a slope.
-    prefactor = first_coefficient([n, n**0], np.log(n) / 2, se).value
-    if fitted.value <= (0 if place else max(2 * fitted.se, prefactor)):
-        return outcome.noting(_NO_GROWTH, f"by {method}, {fitted.value:.2g} +- {fitted.se:.2g}")
-
-    outcome.fitted = fitted
     if unused:
         outcome.noting(_LEFT_OUT.format(**words), f"not {unused}")
-    if len(points) == 2:
-        outcome.noting(_TWO_SIZES)
-    if not place and prefactor > fitted.se:
-        outcome.noting(_PREFACTOR, f"by about {prefactor:.1g}")
-    # If a smaller size was cut off, the larger ones were merely spared their slowest formulas.
-    spared = any(e["n"] < n[-1] and e.values.get("solved_fraction", 1) < 1 for e in entries)
-    if method == "mean" and (spared or any(point.entry["heavy_tail"] for point in points)):
-        outcome.noting(_HEAVY)
-    return outcome.noting(_BENDS, f"by {method}") if place else outcome
+
+    n, _, y, se = arrays(points)
+    power = _GREEDY_POWER if entries[0].is_greedy else _POWER
+    own = np.array(
+        [[point.entry.values.get(doubt, 0) for point in points] for doubt in method.doubts]
+    )
+    # Each is smoothed to a line, whose slope the fit cannot tell from zeta.
+    tilts = [first_coefficient([n, n**0], [], np.nan_to_num(row), se).value * n for row in own]
+    fitted = first_coefficient([n, n**0], [power * np.log(n), _SMALL_SIZE / n, *tilts], y, se)
+    is_clear = fitted.value > _CLEAR * fitted.se
+    if name == "mean" and not is_clear:
+        return outcome.noting(_HEAVY)
+    outcome.fitted = fitted
+    is_too_high = any(point.entry.values.get("is_too_low") for point in points)
+    if is_too_high or not is_clear:
+        outcome.high = max(fitted.value, 0) + 2 * fitted.se
+        outcome.noting(_TOO_HIGH if is_too_high else _ONLY_BOUNDED)
+    return outcome

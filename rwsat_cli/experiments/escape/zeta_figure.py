@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
-from rwsat_cli.plots.canvas import draw_points, panels
+from rwsat_cli.plots.canvas import draw_bounds, draw_points, panels
 from rwsat_cli.plots.curves import Recipe, against_alpha, draw_curves, tabulated
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS
 from rwsat_cli.system.errors import InputError
@@ -12,15 +12,16 @@ _TYPES, _MARKOV = Recipe("zeta", "types"), Recipe("zeta", "markov")
 
 
 def draw(figure: Figure, data: Plotted) -> None:
-    if data.fit.empty:
+    if (fit := data.fits_of("zeta")).empty:
         why = " ".join(data.analysis.fit.notes[:1])
         raise InputError(f"these runs give no zeta to draw; try --kind escape. {why}")
-    for axes, panel, series in panels(figure, data.fit, ENSEMBLE, (*PROCESS, "method", "t_max")):
+    for axes, panel, series in panels(figure, fit, ENSEMBLE, (*PROCESS, "method", "t_max")):
         for one in series:
             label = one.label if len(series) > 1 else one.key["method"]
             draw_points(
                 axes, one, one.rows["alpha"], one.rows["value"], one.rows["se"], label=label
             )
+            draw_bounds(axes, one, one.rows["alpha"], one.rows["high"], "v", "upper bound")
         low, high = axes.get_xlim()
         if data.theory is not None:
             curves = tabulated(data.theory, ["zeta"], panel, "alpha")

@@ -5,12 +5,16 @@ import math
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.extrapolation import Limit
 from rwsat_cli.experiments.analysis.threshold import Approach
-from rwsat_cli.stats.critical_forms import vanishing_point
+from rwsat_cli.stats.critical_forms import vanishing
+
+_WIDEST_SPREAD = 0.45
 
 
 def _settled_plateau(entry: Entry) -> tuple[float, float]:
-    """phi0 and its error, unless it drifts or solved runs may have lowered it noticeably."""
-    if entry["drifting"] or entry["solved_fraction"] * entry["phi0"] > entry["phi0_se"] / 2:
+    """phi0 and its error, unless it drifts, or lies so near 0 that runs leave it."""
+    drifts = entry["drifting"] or (entry["drifting"] is None and entry.is_greedy)
+    is_left = entry["solved_fraction"] * entry["phi0"] > entry["phi0_se"] / 2
+    if drifts or is_left or entry["spread"] > _WIDEST_SPREAD:
         return math.nan, math.nan
     return entry["phi0"], entry["phi0_se"]
 
@@ -20,15 +24,11 @@ VANISHING = Approach(
         "plateau",
         "phi0",
         _settled_plateau,
-        needs="a settled plateau that hardly any run has left",
+        needs="a settled plateau, clear of 0, that hardly any run has left",
+        second_order=3.0,
         if_zero="No plateau to extrapolate where every run was solved before the window.",
     ),
-    vanishing_point,
-    _settled_plateau,
+    vanishing,
     side=1,
-    fewest=3,
-    widest_spread=0.3,
-    size_bias=1.0,
-    gap_doubt=0.05,
-    needs="a settled plateau, clear of 0, that hardly any run has left",
+    size_bias=0.0,
 )

@@ -1,6 +1,7 @@
 """The plateau's height, and whether the walk had settled on it."""
 
 import math
+from dataclasses import replace
 
 from rwsat_cli.experiments.analysis.entry import Entry, Statistic, scope_remarks
 from rwsat_cli.experiments.analysis.notes import Remark
@@ -12,10 +13,20 @@ STATISTICS = (
     Statistic("phi0", REAL, "The mean of `phi0_mean`.", error="phi0_se"),
     Statistic("phi0_se", REAL, "Its standard error."),
     Statistic("solved_fraction", REAL, "The runs that found a solution."),
-    Statistic("drifting", FLAG, "Whether the energy is still relaxing in the window."),
+    Statistic(
+        "drifting",
+        FLAG,
+        "Whether the energy is still relaxing in the window; null if the runs cannot tell.",
+    ),
 )
 
 _DRIFT_SIGMAS = 3.0
+# The part of its height by which a settled plateau may fall between the window's halves.
+_SETTLED_FALL = 0.03
+_MAY_CREEP = (
+    "A greedy rule's energy may creep down for very long, and these runs cannot rule that out, so "
+    "phi0 may lie well above the plateau: raise --instances, or compare with a later window."
+)
 _RELAXING = "The energy is still relaxing in the window, so phi0 is not yet the plateau."
 _RESTARTED = (
     "With restarts the energy relaxes again and again, so phi0 is its mean over those cycles, and "
@@ -34,16 +45,16 @@ def summarize_plateau(sample: Sample) -> Entry:
     # On a plateau the drift has mean 0 on every formula, so here the runs are independent.
     drift = mean_of(sample["phi0_drift"])
     spread = float(sample["phi0_std"].mean())
-    drifting = _is_drifting(drift, height, spread)
     values = {
         "phi0": height.value,
         "phi0_se": height.se,
         "solved_fraction": formulas.mean(sample["solved"]).value,
-        "drifting": drifting,
+        "unsettled": -drift.value if drift.value < 0 else 0.0,
         "formulas": formulas.count,
         "spread": spread / height.value if height.value else math.inf,
     }
     entry = Entry(sample.point, sample.counts() | values, scope_remarks(sample))
+    entry.values["drifting"] = drifting = _is_drifting(drift, height, spread, entry.is_greedy)
     if solved and height.value > 0:
         entry.remarks.append(Remark(_SOLVED, f"{solved} of {formulas.runs} runs"))
     t_max, restart = sample.point["t_max"], sample.point["restart"]
@@ -54,13 +65,20 @@ def summarize_plateau(sample: Sample) -> Entry:
     elif drifting and 2 * solved <= formulas.runs:
         later = f"try --t-min {t_max:g} --t-max {3 * t_max:g}"
         entry.remarks.append(Remark(_RELAXING, f"drift {drift.value:.2g}; {later}"))
+    elif drifting is None and entry.is_greedy and not solved:
+        entry.remarks.append(Remark(_MAY_CREEP))
     return entry
 
 
-def _is_drifting(drift: Estimate, height: Estimate, spread: float) -> bool | None:
-    """Whether the halves of the window differ by more than chance, and by enough to matter."""
+def _is_drifting(drift: Estimate, height: Estimate, spread: float, is_greedy: bool) -> bool | None:
+    """True if the window's halves clearly differ, and False if the energy falls by little."""
     if abs(drift.value) > spread:
         return True
-    if math.isnan(drift.se):
+    if abs(drift.value) > height.se / 2 and drift.is_beyond(_DRIFT_SIGMAS):
+        return True
+    if drift.units == 1:
         return None
-    return abs(drift.value) > height.se / 2 and drift.is_beyond(_DRIFT_SIGMAS)
+    margin = replace(drift, value=drift.value + _SETTLED_FALL * height.value)
+    # A creep too slow to see adds up, so a greedy rule must show that it has none.
+    is_settled = margin.value > 0 and (margin.is_beyond(2) or not is_greedy)
+    return False if is_settled or not spread else None

@@ -28,7 +28,7 @@ def draw(figure: Figure, data: Plotted) -> None:
             bound = rows["t_mean_min"].where(rows["t_mean"].isna())
             draw_bounds(axes, one, rows["alpha"], bound, "^", "cut off: lower bound")
         low, high = axes.get_xlim()
-        draw_fits(axes, data.fit, panel, series)
+        draw_fits(axes, data.fits_of("tres", "threshold"), panel, series)
         times = np.concatenate([one.rows["t_mean_min"] for one in series])
         if times.min() > 0 and times.max() > _WIDEST_LINEAR_RANGE * times.min():
             axes.set(yscale="log", ylim=(times.min() / 2, 2 * times.max()))

@@ -12,7 +12,8 @@ import pyarrow as pa
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.samples import Sample
 from rwsat_cli.experiments.experiment import Experiment
-from rwsat_cli.experiments.times.summary import STATISTICS, summarize_times
+from rwsat_cli.experiments.times.summary import LEAST_MEDIAN, STATISTICS, summarize_times
+from rwsat_cli.experiments.times.verdicts import is_worth_asking, verdict
 from rwsat_cli.formulas import satisfiability
 from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results
 from rwsat_cli.runner.settings import SweepSettings
@@ -32,42 +33,45 @@ TIME_COLUMNS = (
     Column(
         "satisfiable",
         FLAG,
-        "True if solved; else a complete solver's answer, or null if it had none.",
+        "Whether the formula has a solution; null if that could not be decided.",
     ),
 )
-
-_MOST_VERDICTS = 2**16
-_verdicts: dict[tuple[Any, ...], bool | None] = {}
 
 
 class Resolution(Experiment[S]):
     summarized: tuple[str, ...] = ("flips", "solved", "satisfiable")
     statistics = STATISTICS
+    tuning = LEAST_MEDIAN
+    unshown: tuple[str, ...] = ("flips_median",)
     figures: ClassVar = {
         "tres": "times.ratio_figure",
         "escape": "times.size_figure",
         "runtimes": "times.runtimes_figure",
+        "param": "times.param_figure",
     }
 
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
         review_at = satisfiability.review_flips(point.source.m)
-        if review_at >= self.cutoff(point) or not _worth_deciding(point):
+        if review_at >= self.cutoff(point) or not is_worth_asking(point.source):
             return {}
         return {
             "review_at": review_at,
             "worth_continuing": lambda instance: (
-                self._verdict(point, instance, cancelled) is not False
+                verdict(point.source, point.settings.seed, instance, cancelled) is not False
             ),
         }
 
     def measure(self, point: Point[S], results: Results, cancelled: Cancelled) -> Measured:
         solved = results["solved"]
         satisfiable, decided = solved.copy(), solved.copy()
-        if _worth_deciding(point) and not solved.all():
+        if is_worth_asking(point.source) and not solved.all():
             instances, index = np.unique(results["instance"][~solved], return_inverse=True)
-            verdicts = [self._verdict(point, each, cancelled) for each in instances.tolist()]
-            satisfiable[~solved] = np.array([verdict is True for verdict in verdicts])[index]
-            decided[~solved] = np.array([verdict is not None for verdict in verdicts])[index]
+            verdicts = [
+                verdict(point.source, point.settings.seed, each, cancelled)
+                for each in instances.tolist()
+            ]
+            satisfiable[~solved] = np.array([each is True for each in verdicts])[index]
+            decided[~solved] = np.array([each is not None for each in verdicts])[index]
         return {
             "flips": results["flips"],
             "t": results["flips"] / point.source.m,
@@ -79,28 +83,6 @@ class Resolution(Experiment[S]):
         return summarize_times(sample)
 
     def fitting_figure(self, data: "Plotted") -> str:
+        if data.scans_a_parameter():
+            return "param"
         return "tres" if data.varies("alpha") else "runtimes"
-
-    def _verdict(self, point: Point[S], instance: int, cancelled: Cancelled) -> bool | None:
-        """Remembered for the formula's other runs and rules."""
-        source, seed, cutoff = point.source, point.settings.seed, self.cutoff(point)
-        formula = source.content_hash or (source, seed, instance)
-        try:
-            return _verdicts[formula, cutoff]
-        except KeyError:
-            if cancelled():
-                return None
-        verdict = satisfiability.decide(source.formula(seed, instance), cutoff, cancelled)
-        if not cancelled():
-            if len(_verdicts) >= _MOST_VERDICTS:
-                _verdicts.clear()
-            _verdicts[formula, cutoff] = verdict
-        return verdict
-
-
-def _worth_deciding(point: Point[Any]) -> bool:
-    """A file's structure may make it easy at any size."""
-    source = point.source
-    return source.fixed is not None or satisfiability.worth_deciding(
-        source.model, source.longest, source.n, source.m
-    )

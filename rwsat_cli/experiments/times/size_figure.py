@@ -35,7 +35,7 @@ def draw(figure: Figure, data: Plotted) -> None:
             # Only the slopes are compared, so each line goes through the points' centre.
             centre = [np.average(v, weights=se[usable] ** -2) for v in (n, y[usable])]
             ends = np.array([n.min(), n.max()])
-            for zeta in _fitted(data.fit, panel, one, splitting):
+            for zeta in _fitted(data.fits_of("zeta").drop(columns="source"), panel, one, splitting):
                 axes.plot(ends, centre[1] + zeta * (ends - centre[0]), color=one.colour, lw=0.8)
                 explain(axes, "fitted slope", lw=0.8)
             for name, zeta in _predicted(data.theory, panel, one):
@@ -70,7 +70,7 @@ def _draw_splitting(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
 
 def _fitted(fit: pd.DataFrame, panel: Key, series: Series, splitting: bool) -> list[float]:
     own = {"method": "splitting"} if splitting else {"method": "median", "t_max": None}
-    return matching(fit, panel | series.key | own)["value"].tolist()
+    return matching(fit, panel | series.key | own)["value"].dropna().tolist()
 
 
 def _predicted(theory: pd.DataFrame | None, panel: Key, series: Series) -> list[tuple[str, float]]:

@@ -7,38 +7,45 @@ import numpy as np
 from rwsat_cli.experiments.analysis.entry import Entry, Statistic
 from rwsat_cli.experiments.analysis.notes import Remark
 from rwsat_cli.experiments.analysis.samples import Sample
-from rwsat_cli.experiments.times.satisfiable import split_off_unsatisfiable
-from rwsat_cli.stats.estimates import Formulas, carried_by_few
+from rwsat_cli.experiments.analysis.tuning import Tuning
+from rwsat_cli.experiments.times import satisfiable
+from rwsat_cli.stats.estimates import Estimate, Formulas, carried_by_few
 from rwsat_cli.store.columns import REAL
 
 STATISTICS: tuple[Statistic, ...] = (
-    Statistic("solved_fraction", REAL, "The runs that found a solution before the cutoff."),
-    Statistic(
-        "unsat_fraction",
-        REAL,
-        "The formulas proved unsatisfiable, which the rest leaves out.",
-        is_shown_if_zero=False,
-    ),
+    *satisfiable.STATISTICS,
     Statistic(
         "t_mean",
         REAL,
         "The mean of `t`; null if a run hit the cutoff.",
         error="t_se",
-        at_least="t_mean_min",
+        low="t_mean_min",
     ),
     Statistic("t_se", REAL, "Its standard error."),
-    Statistic("t_mean_min", REAL, "The mean with such runs counted at the cutoff: a lower bound."),
     Statistic(
-        "t_median", REAL, "The median; null unless more than half are solved.", error="t_median_se"
+        "t_mean_min",
+        REAL,
+        "A lower bound: such runs count at the cutoff, and undecided formulas not at all.",
+    ),
+    Statistic(
+        "t_median",
+        REAL,
+        "The median; null unless more than half are solved, or if undecided formulas sway it.",
+        error="t_median_se",
+        low="t_median_low",
+        high="t_median_high",
     ),
     Statistic("t_median_se", REAL, "Its standard error."),
+    Statistic("t_median_low", REAL, "The median if no undecided formula has a solution.", since=2),
+    Statistic("t_median_high", REAL, "The median if all have; null if over the cutoff.", since=2),
+    Statistic("flips_median", REAL, "`t_median` in flips.", since=2),
     Statistic("log_t_mean", REAL, "The mean of ln t.", error="log_t_se"),
     Statistic("log_t_se", REAL, "Its standard error."),
 )
 
 _CENSORED = (
-    "Some runs hit the cutoff, so the mean is unknown and t_mean_min is only its lower bound; "
-    "the median stands. Raise --t-max for a mean."
+    "Some runs hit the cutoff, so the mean is unknown and t_mean_min is only its lower bound: "
+    "raise --t-max."
 )
 _MOSTLY_CENSORED = (
     "At least half of the runs hit the cutoff, so there is neither a mean nor a median: raise "
@@ -51,28 +58,30 @@ _FEW_CARRY = (
 
 
 def summarize_times(sample: Sample) -> Entry:
-    entry, runs = split_off_unsatisfiable(sample)
+    entry, runs = satisfiable.split_off_unsatisfiable(sample)
     if runs is None:
         return entry
-    formulas, solved, m = Formulas(runs.new_formula), runs["solved"], runs.point["m"]
-    t = runs["flips"] / max(m, 1)
-    mean = formulas.mean(t)
-    censored = formulas.runs - int(solved.sum())
+    formulas, m = Formulas(runs.new_formula), runs.point["m"]
+    mean, median = least_mean, least_median = _mean_and_median(runs)
+    if entry["undecided_fraction"] > 0 and entry["unsat_high"] < 1:
+        least_mean, least_median = _mean_and_median(satisfiable.decided_runs(runs))
     entry.values |= {
-        "solved_fraction": float(formulas.units(solved).mean()),
-        "t_mean_min": mean.value,
+        "t_mean_min": least_mean.value,
+        "t_median_low": least_median.value,
+        "t_median_high": median.value,
     }
-    if censored:
-        t[~solved] = np.inf
-    median = formulas.median(t)
-    entry.values |= {"t_median": median.value, "t_median_se": median.se}
-    if censored:
-        concern = _MOSTLY_CENSORED if math.isnan(median.value) else _CENSORED
+    if not (doubt := median.value - least_median.value) or doubt <= median.se / 4:
+        se = math.hypot(median.se, doubt)
+        entry.values |= {"t_median": median.value, "t_median_se": se}
+        entry.values["flips_median"] = median.value * m
+    if censored := formulas.runs - int(runs["solved"].sum()):
+        concern = _MOSTLY_CENSORED if math.isnan(least_median.value) else _CENSORED
         entry.remarks.append(Remark(concern, f"{censored} of {formulas.runs} runs"))
         return entry
 
+    t = runs["flips"] / max(m, 1)
     heavy = carried_by_few(formulas.units(t))
-    entry.values |= {"t_mean": mean.value, "t_se": mean.se, "heavy_tail": heavy is not None}
+    entry.values |= {"t_mean": mean.value, "t_se": mean.se}
     entry.values["spread"] = float(t.std()) / mean.value if mean.value else math.inf
     if heavy:
         units, setting = ("formulas", "--instances") if formulas.count > 1 else ("runs", "--runs")
@@ -81,5 +90,24 @@ def summarize_times(sample: Sample) -> Entry:
     if m:
         # A run that starts on a solution counts as one flip here, since ln 0 is no number.
         log_t = formulas.mean(np.log(np.maximum(t, 1 / m, out=t), out=t))
-        entry.values |= {"log_t_mean": log_t.value, "log_t_se": log_t.se}
+        # For log-normal times, ln of the mean lies this far above the mean of ln t.
+        entry.values |= {"log_t_mean": log_t.value, "log_t_se": log_t.se, "tail": t.var() / 2}
     return entry
+
+
+def _mean_and_median(runs: Sample) -> tuple[Estimate, Estimate]:
+    """A censored run counts at the cutoff in the mean, and beyond it in the median."""
+    formulas, t = Formulas(runs.new_formula), runs["flips"] / max(runs.point["m"], 1)
+    mean = formulas.mean(t)
+    t[~runs["solved"]] = np.inf
+    return mean, formulas.median(t)
+
+
+def _log_median(entry: Entry) -> tuple[float, float]:
+    low, median = (entry.values.get(name, math.nan) for name in ("t_median_low", "t_median"))
+    if median > 0:
+        return math.log(median), entry["t_median_se"] / median
+    return (math.inf if math.isnan(low) and entry["formulas"] else math.nan), math.nan
+
+
+LEAST_MEDIAN = Tuning("median", _log_median, "a median")

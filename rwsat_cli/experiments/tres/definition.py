@@ -26,7 +26,7 @@ class Tres(Resolution[TresSettings]):
     settings = TresSettings
     example = "rwsat tres --n 1e4 --alpha 0.5:2.5:0.5"
     schema = RunSchema("tres", settings=(), measured=TIME_COLUMNS)
-    unshown = ("log_t_mean",)
+    unshown = (*Resolution.unshown, "log_t_mean")
     predicted = "tres"
 
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:

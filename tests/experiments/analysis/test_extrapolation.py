@@ -25,21 +25,10 @@ def test_errors_cover_with_correlated_runs(quantity, rows, formulas, trials):
     assert_honest(misses, trials)
 
 
-@TRIALS
-def test_errors_cover_when_a_second_correction_shows(trials):
-    def sweep(rng):
-        return [time_rows(correlated(rng, 0.4 + 30 / n + 2e5 / n**2, n), n=n) for n in SIZES]
-
-    (misses,) = pulls(sweep, {("tres", "extrapolation"): 0.4}, trials).values()
-    assert_honest(misses, trials, cautious=True)
-    assert says(fit(sweep(np.random.default_rng(0))), "1/n alone")
-
-
 def test_two_sizes_give_a_value_but_no_chi_square():
     report = fit([time_rows(np.tile([0.49, 0.51], 5) + 10 / n, n=n) for n in (100, 200)])
     row = only_row(report)
     assert (row["value"], row["chi2_dof"], row["points"]) == (pytest.approx(0.5), None, 2)
-    assert says(report, "add a third")
 
 
 def test_censored_drifting_and_solved_sizes_are_left_out():

@@ -36,11 +36,26 @@ def test_no_survivor_at_all_gives_no_number():
     assert (row["log_p"], row["log_mean_p"], row["solved_fraction"]) == (None, None, 0)
 
 
-def test_scattered_repeats_are_pointed_out():
-    assert says(summarize(splitting_rows([[-30, -20, -25]] * 2)), "scatter")
-    assert not summarize(splitting_rows([[-20.1, -20, -19.9]] * 2)).notes
+def test_a_population_is_too_small_if_a_quarter_of_it_falls_short_although_repeats_agree():
+    repeats = [[-20.1, -20, -19.9], [-21.1, -21, -20.9]] * 3
+    assert not summarize(splitting_rows(repeats, rise=0.05)).notes
+    report = summarize(splitting_rows(repeats, rise=2.0))
+    assert only_row(report)["log_p_rise"] == pytest.approx(2)
+    assert says(report, "only a lower bound", "--population", "rose by 2")
+    assert says(summarize(splitting_rows(repeats, rise=np.inf)), "--population", "6 of 6 died")
 
 
-def test_single_repeats_are_pointed_out_unless_every_walker_succeeded():
-    assert says(summarize(splitting_rows([-30, -20, -25])), "one repeat", "--runs")
-    assert not summarize(splitting_rows([0, 0, 0])).notes
+def test_solutions_that_crowd_at_the_cutoff_show_that_it_is_too_short():
+    report = summarize(splitting_rows([-20, -21], t_solved=4.5))
+    assert only_row(report)["log_p_growth"] == pytest.approx(9)
+    assert says(report, "just before the cutoff", "--t-max")
+
+
+def test_rows_from_before_the_checks_say_so():
+    report = summarize(splitting_rows([-20, -21], rise=np.nan, t_solved=np.nan))
+    assert only_row(report)["log_p"] == -20.5
+    assert says(report, "lack the checks")
+
+
+def test_nothing_is_doubted_if_every_walker_succeeded():
+    assert not summarize(splitting_rows([0, 0, 0], t_solved=4.9)).notes

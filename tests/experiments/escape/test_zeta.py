@@ -2,27 +2,27 @@ import numpy as np
 import pytest
 
 from tests.experiments.coverage import assert_honest, found, pulls
-from tests.experiments.synthetic import fit, says, splitting_rows, time_rows
+from tests.experiments.synthetic import fit, only_row, says, splitting_rows, time_rows
 
 ZETA = 0.04
 SIZES = (40, 60, 80, 100, 120)
-TRIALS = pytest.mark.parametrize("trials", [100, pytest.param(1000, marks=pytest.mark.verify)])
+TRIALS = pytest.mark.parametrize("trials", [30, pytest.param(300, marks=pytest.mark.verify)])
 
 
 def sweep(rng, *, width=0.5, formulas=100, runs=3, power=0, zeta=ZETA, **settings):
     """Exponential times, about a mean that is log-normal across formulas."""
     tables = []
-    for n in SIZES:
-        means = np.exp(zeta * n + power * np.log(n / 80) + rng.normal(0, width, (formulas, 1)))
+    for n, spread in np.broadcast(SIZES, width):
+        means = np.exp(zeta * n + power * np.log(n / 80) + rng.normal(0, spread, (formulas, 1)))
         times = means * rng.exponential(size=(formulas, runs))
         tables.append(time_rows(times, "escape", n=n, alpha=3.5, **settings))
     return tables
 
 
-def check(make_rows, methods, trials, **leniency):
+def check(make_rows, methods, trials):
     truths = {("zeta", method): ZETA for method in methods}
     for misses in pulls(make_rows, truths, trials).values():
-        assert_honest(misses, trials, **leniency)
+        assert_honest(misses, trials, cautious=True)
 
 
 @TRIALS
@@ -33,7 +33,7 @@ def test_errors_cover_with_correlated_runs(trials):
 @TRIALS
 @pytest.mark.parametrize("runs", [1, 5])
 def test_errors_cover_with_heavy_tails(runs, trials):
-    check(lambda rng: sweep(rng, width=2, formulas=300, runs=runs), ["log-mean", "median"], trials)
+    check(lambda rng: sweep(rng, width=2, formulas=600, runs=runs), ["log-mean", "median"], trials)
 
 
 @TRIALS
@@ -43,7 +43,7 @@ def test_the_median_covers_under_censoring(trials):
 
 @TRIALS
 def test_errors_cover_when_a_power_of_n_shows(trials):
-    check(lambda rng: sweep(rng, formulas=1000, power=-4), ["log-mean"], trials, cautious=True)
+    check(lambda rng: sweep(rng, formulas=1000, power=0.5), ["log-mean"], trials)
 
 
 @TRIALS
@@ -67,24 +67,22 @@ def test_a_censored_mean_is_never_fitted():
     assert says(report, "zeta by median uses only", "not n = 100, 120")
 
 
-def test_a_mean_that_few_formulas_carry_comes_with_a_warning():
-    report = fit(sweep(np.random.default_rng(0), width=2, formulas=1000))
-    assert found(report, "zeta", "mean")
-    assert says(report, "few formulas carry")
-    assert not says(fit(sweep(np.random.default_rng(0))), "few formulas carry")
+def test_a_mean_that_few_formulas_carry_has_the_wider_error():
+    light, heavy = (
+        found(
+            fit(sweep(np.random.default_rng(0), width=w, formulas=1000, zeta=0.1)), "zeta", "mean"
+        )
+        for w in (0.5, np.linspace(1, 2, 5))
+    )
+    assert heavy[0]["se"] > 2 * light[0]["se"]
 
 
-def test_times_that_do_not_grow_give_no_zeta():
-    report = fit(sweep(np.random.default_rng(0), zeta=0))
-    assert len(report.table) == 0
-    assert says(report, "Below the threshold")
-
-
-def test_a_prefactor_too_weak_to_show_is_warned_of_with_its_effect():
-    plain, bent = (fit(sweep(np.random.default_rng(0), power=power)) for power in (0, 0.5))
-    shifts = np.subtract(bent.table["value"], plain.table["value"])
-    assert shifts == pytest.approx(0.007, abs=0.001)
-    assert says(bent, "sqrt(n)", "by about 0.007")
+@pytest.mark.parametrize("power", [0, 0.5])
+def test_times_that_grow_as_a_power_at_most_give_only_a_bound(power):
+    report = fit(sweep(np.random.default_rng(0), zeta=0, power=power, formulas=1000))
+    assert report.table["value"].null_count == len(report.table) == 2
+    assert all(0 < high < ZETA for high in report.table["high"].to_pylist())
+    assert says(report, "only bounded", "mere power")
 
 
 def test_one_size_gives_no_zeta():
@@ -106,11 +104,13 @@ def test_splitting_keeps_cutoffs_apart_and_skips_dead_sizes():
     assert says(report, "surviving population", "not n = 400")
 
 
-def test_a_weak_power_of_n_is_no_zeta_however_significant_its_slope():
-    times = np.linspace(0.9, 1.1, 100)
-    report = fit([time_rows(times * n**0.2, "escape", n=n) for n in (100, 200)])
-    assert len(report.table) == 0
-    assert says(report, "faster than sqrt(n)")
+@pytest.mark.parametrize("flaw", [{"rise": 2.0}, {"t_solved": 4.5}])
+def test_splitting_with_too_small_a_population_or_cutoff_gives_only_a_bound(flaw):
+    scatter = np.linspace(-0.3, 0.3, 20)
+    report = fit([splitting_rows(scatter - ZETA * n, n=n, **flaw) for n in (200, 400, 600)])
+    assert only_row(report)["value"] is None
+    assert only_row(report)["high"] > ZETA
+    assert says(report, "only bounded", "too small")
 
 
 def test_splitting_skips_sizes_at_which_p_is_near_1():

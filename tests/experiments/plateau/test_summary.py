@@ -22,10 +22,12 @@ def test_relaxation_is_flagged_with_a_later_window():
 def test_noise_is_rarely_taken_for_drift(formulas):
     rng = np.random.default_rng(0)
     flags = [
-        only_row(summarize(plateau_rows(*rng.normal(0, 0.001, (2, formulas, 1)))))["drifting"]
+        only_row(summarize(plateau_rows(*rng.normal(0, 0.001, (2, formulas, 1)), spread=1)))[
+            "drifting"
+        ]
         for _ in range(200)
     ]
-    assert sum(flags) <= 3
+    assert flags.count(True) <= 3
 
 
 def test_one_run_shows_only_a_drift_beyond_its_own_spread():

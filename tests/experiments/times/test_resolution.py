@@ -5,7 +5,7 @@ import pytest
 
 from rwsat_cli._kernel import Ensemble
 from rwsat_cli.experiments.solve import satisfies
-from rwsat_cli.experiments.times import resolution
+from rwsat_cli.experiments.times import verdicts
 from rwsat_cli.formulas import satisfiability
 
 
@@ -13,7 +13,7 @@ from rwsat_cli.formulas import satisfiability
 def decisions(monkeypatch):
     """The formulas given to the complete solver."""
     asked, decide = [], satisfiability.decide
-    monkeypatch.setattr(resolution, "_verdicts", {})
+    monkeypatch.setattr(verdicts, "_verdicts", {})
     monkeypatch.setattr(
         satisfiability,
         "decide",
@@ -46,3 +46,11 @@ def test_the_solver_is_spared_what_the_walk_solves_and_what_is_hopeless(rows_of,
 def test_a_formula_is_decided_once_for_all_its_runs_and_rules(rows_of, decisions):
     rows_of("tres --n 20 --alpha 9 --instances 3 --runs 4 --rule walk,fms --t-max 1e9 --workers 1")
     assert len(decisions) == 3
+
+
+def test_a_formula_beyond_a_complete_solver_is_shown_satisfiable_by_a_better_rule(rows_of):
+    rows = rows_of("tres --n 3000 --alpha 3.8 --instances 2 --t-max 1")
+    assert rows.select(["solved", "satisfiable"]).to_pylist()[0] == {
+        "solved": False,
+        "satisfiable": True,
+    }

@@ -42,6 +42,30 @@ def test_censoring_leaves_a_bound_and_the_median():
     assert says(report, "cutoff", "--t-max", "2 of 5")
 
 
+def test_undecided_formulas_leave_ranges():
+    times = [1, 2, 3, 4, 5, 50, 50, 50, 50, 50]
+    report = summarize(time_rows(times, t_max=10, unsatisfiable=[5], undecided=[6, 7, 8, 9]))
+    row = only_row(report)
+    assert (row["unsat_fraction"], row["undecided_fraction"], row["unsat_high"]) == (0.1, 0.4, 0.5)
+    assert (row["solved_fraction"], row["solved_high"]) == (pytest.approx(5 / 9), 1)
+    assert (row["t_median"], row["t_median_low"], row["t_median_high"]) == (None, 3, 5)
+    assert (row["t_mean"], row["t_mean_min"]) == (None, 3)
+    assert says(report, "neither solved nor refuted", "4 of 10")
+
+
+def test_a_few_undecided_formulas_only_widen_the_error_of_the_median():
+    times = [*np.linspace(1, 9, 99), 50]
+    known, doubted = (
+        only_row(summarize(time_rows(times, t_max=10, undecided=u))) for u in ([], [99])
+    )
+    assert doubted["t_median"] == known["t_median"] == known["flips_median"] / 200
+    assert doubted["t_median_se"] > known["t_median_se"]
+
+
+def test_a_formula_that_one_run_solved_is_decided():
+    assert only_row(summarize(time_rows([[1, 50]], t_max=10, undecided=[0])))["unsat_high"] == 0
+
+
 @pytest.mark.parametrize("t", [[1, 2, 50, 60], [50, 60], [50]])
 def test_no_median_unless_more_than_half_are_solved(t):
     report = summarize(time_rows(t, t_max=10))

@@ -1,0 +1,76 @@
+"""Whether a formula on which a run has failed has a solution.
+
+A good local search finds one far sooner than a complete solver, and at any size. Only a complete
+solver can show that there is none.
+"""
+
+import math
+
+from rwsat_cli._kernel import Formula
+from rwsat_cli.formulas import satisfiability
+from rwsat_cli.formulas.ensembles import ENSEMBLES
+from rwsat_cli.formulas.sources import Source
+from rwsat_cli.rules import RULES
+from rwsat_cli.runner.measurement import Cancelled, walker_on
+
+_SEARCH = RULES["probsat"]
+# Its steps per clause before a complete solver, and in place of one.
+_BRIEF_SEARCH, _LONG_SEARCH = 100, 2000
+_MOST_STEPS = 5 * 10**7
+_MOST_REMEMBERED = 2**16
+_verdicts: dict[object, bool | None] = {}
+
+
+def is_worth_asking(source: Source) -> bool:
+    return _is_worth_deciding(source) or _search_steps(source) > 0
+
+
+def verdict(source: Source, seed: int, instance: int, cancelled: Cancelled) -> bool | None:
+    """None if it stays open. It is remembered for the formula's other runs and rules."""
+    key = source.content_hash or (source, seed, instance)
+    try:
+        return _verdicts[key]
+    except KeyError:
+        if cancelled():
+            return None
+    formula = source.formula(seed, instance)
+    answer: bool | None = _is_solved(formula, _search_steps(source), cancelled) or None
+    if not answer and _is_worth_deciding(source):
+        answer = satisfiability.decide(formula, cancelled)
+    if not cancelled():
+        if len(_verdicts) >= _MOST_REMEMBERED:
+            _verdicts.clear()
+        _verdicts[key] = answer
+    return answer
+
+
+def _is_worth_deciding(source: Source) -> bool:
+    """A file's structure may make it easy at any size."""
+    return source.fixed is not None or satisfiability.worth_deciding(
+        source.model, source.longest, source.n, source.m
+    )
+
+
+def _search_steps(source: Source) -> int:
+    has_xor = source.model not in ENSEMBLES or ENSEMBLES[source.model].has_xor_clauses
+    if has_xor or source.literals > satisfiability.MOST_LITERALS:
+        return 0
+    if _is_worth_deciding(source):
+        return min(_BRIEF_SEARCH * source.m, _MOST_STEPS)
+    # Local search gets to some nine tenths of the satisfiability threshold's form at large k.
+    reach = 0.91 * (2**source.longest * math.log(2) - (1 + math.log(2)) / 2)
+    return min(_LONG_SEARCH * source.m, _MOST_STEPS) if source.m < reach * source.n else 0
+
+
+def _is_solved(formula: Formula, steps: int, cancelled: Cancelled) -> bool:
+    if not steps:
+        return False
+    params = [one.default(formula.longest) for one in _SEARCH.parameters]
+    walker = walker_on(
+        formula, seed=0, cutoff=steps, rule=_SEARCH.name, params=params, lanes=1, layout="general"
+    )
+    walker.feed([0], [0])
+    while not cancelled():
+        if len(solved := walker.advance()["solved"]):
+            return bool(solved[0])
+    return False

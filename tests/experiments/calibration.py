@@ -1,0 +1,142 @@
+"""Sweeps whose fits have a known value, from the coarse ones that people try first to good ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import rwsat_cli
+from rwsat_cli.experiments.registry import experiment_named
+
+
+class Truth(NamedTuple):
+    quantity: str
+    value: float
+    se: float
+
+
+class Grid(NamedTuple):
+    truth: Truth
+    line: str
+    is_good: bool = False
+    """Whether it must give its fit nearly always."""
+    seeds: int = 40
+
+
+SAT_3, XOR_3 = Truth("threshold", 2.669, 0.002), Truth("threshold", 0.3388, 0.0007)
+SAT_4, SAT_5 = Truth("threshold", 4.30, 0.012), Truth("threshold", 6.97, 0.013)
+FMS = Truth("threshold", 2.87, 0.007)
+TRES_1, TRES_2 = Truth("tres", 0.19444, 0.0001), Truth("tres", 0.4040, 0.0003)
+TRES_25 = Truth("tres", 0.955, 0.003)
+PLATEAU_3, PLATEAU_4 = Truth("plateau", 0.01408, 0.00005), Truth("plateau", 0.04365, 0.00004)
+PLATEAU_XOR = Truth("plateau", 0.1895, 0.0002)
+ZETA_35, ZETA_4 = Truth("zeta", 0.033, 0.003), Truth("zeta", 0.082, 0.005)
+ZETA_XOR, NO_TRAP = Truth("zeta", 0.054, 0.003), Truth("zeta", 0, 0)
+
+BEST_WALKSAT, BEST_FMS = Truth("best-param", 0.5, 0.005), Truth("best-param", 0.4, 0.005)
+
+_XOR, _FMS = "--model xor", "--rule fms --param eta=0.8"
+_WALKSAT_SCAN = "tres --rule walksat --n 500 --alpha 3.8 --t-max 20 --param"
+_SPLITTING = "escape --method splitting"
+
+GRIDS = [
+    Grid(XOR_3, f"plateau {_XOR} --n 4000 --alpha 0.38,0.4,0.42,0.45,0.5"),
+    Grid(SAT_3, "plateau --n 2000 --alpha 3,3.5,4 --instances 5"),
+    Grid(SAT_3, "plateau --n 2000 --alpha 2.5:3.5:0.25 --instances 5"),
+    Grid(SAT_3, "plateau --n 1000 --alpha 3.5,4,5,6 --t-min 3 --t-max 8"),
+    Grid(SAT_3, "plateau --n 300,600,1200 --alpha 3:4:0.5 --instances 5"),
+    Grid(SAT_3, "plateau --n 5000 --alpha 2.8,2.85,2.9,4.5 --t-min 6 --t-max 12"),
+    Grid(SAT_3, "plateau --n 5000 --alpha 2.8:3.2:0.1 --t-max 3"),
+    Grid(SAT_4, "plateau --k 4 --n 2000 --alpha 5,5.5,6,7 --t-min 2.5 --t-max 5"),
+    Grid(SAT_5, "plateau --k 5 --n 3000 --alpha 7.5,8,9,10 --t-min 1.5 --t-max 3"),
+    Grid(FMS, f"plateau {_FMS} --n 3000 --alpha 3.1,3.2,3.4,3.6 --t-max 24 --instances 5"),
+    Grid(SAT_3, "plateau --n 2e4 --alpha 2.8,2.9,3,3.2 --t-min 6 --t-max 12 --instances 6", True),
+    Grid(
+        XOR_3, f"plateau {_XOR} --n 2e4 --alpha 0.37,0.38,0.4,0.43 --t-min 30 --instances 8", True
+    ),
+    Grid(XOR_3, f"tres {_XOR} --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40"),
+    Grid(SAT_3, "tres --n 1e4 --alpha 0.5:2.5:0.5 --instances 40"),
+    Grid(SAT_3, "tres --n 5000 --alpha 0.3:2.1:0.3"),
+    Grid(SAT_3, "tres --n 1e4 --alpha 2:2.6:0.1 --instances 10"),
+    Grid(SAT_3, "tres --n 2000 --alpha 1:3:0.25 --instances 20 --t-max 10"),
+    Grid(SAT_3, "tres --n 2e4 --alpha 0.5,1,2.4,2.45,2.5 --instances 10"),
+    Grid(SAT_4, "tres --k 4 --n 1e4 --alpha 3:4.2:0.2 --instances 10"),
+    Grid(SAT_5, "tres --k 5 --n 1e4 --alpha 5:6.75:0.25 --instances 5"),
+    Grid(FMS, f"tres {_FMS} --n 1e4 --alpha 2:2.8:0.1 --instances 10"),
+    Grid(SAT_3, "tres --n 1e5 --alpha 2,2.3,2.45,2.55,2.6 --instances 8", True),
+    Grid(XOR_3, f"tres {_XOR} --n 1e5 --alpha 0.25,0.28,0.3,0.315,0.325 --instances 20", True),
+    Grid(TRES_1, "tres --n 100,200,400 --alpha 1"),
+    Grid(TRES_2, "tres --n 300,3000 --alpha 2 --instances 10"),
+    Grid(TRES_2, "tres --n 250,300,400 --alpha 2 --instances 1000"),
+    Grid(TRES_25, "tres --n 1000,2000,4000 --alpha 2.5"),
+    Grid(TRES_2, "tres --n 500,2000,8000 --alpha 2", True),
+    Grid(PLATEAU_4, "plateau --n 100,200,400 --alpha 4"),
+    Grid(PLATEAU_3, "plateau --n 1000,3000 --alpha 3 --instances 5"),
+    Grid(PLATEAU_XOR, f"plateau {_XOR} --n 200,400,800 --alpha 0.6"),
+    Grid(PLATEAU_4, "plateau --n 500,1500,4500 --alpha 4 --t-min 5 --t-max 15", True),
+    Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.2:0.8:0.2 --instances 10"),
+    Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.1,0.45,0.5,0.55 --instances 20"),
+    Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.3:0.7:0.1 --instances 40", True),
+    Grid(BEST_FMS, "tres --rule fms --n 500 --alpha 3.7 --param eta=0.1:0.6:0.1 --instances 20"),
+    Grid(ZETA_35, "escape --n 40,60,80,100 --alpha 3.5"),
+    Grid(ZETA_35, "escape --n 20,30,40 --alpha 3.5 --instances 30"),
+    Grid(ZETA_35, "escape --n 50,120 --alpha 3.5 --instances 20"),
+    Grid(ZETA_4, "escape --n 20:60:10 --alpha 4 --instances 50 --t-max 3e3"),
+    Grid(ZETA_XOR, f"escape {_XOR} --n 40,60,80,100 --alpha 0.6"),
+    Grid(NO_TRAP, "escape --rule walksat --n 50,100,150,200 --alpha 3.8"),
+    Grid(NO_TRAP, "escape --rule probsat --n 25,50,100 --alpha 4.1"),
+    Grid(NO_TRAP, "escape --n 50,100,200,400 --alpha 2.6"),
+    Grid(ZETA_35, "escape --n 50,100,150 --alpha 3.5 --instances 150 --t-max 300", True),
+    Grid(ZETA_XOR, f"escape {_XOR} --n 50,100,150 --alpha 0.6 --t-max 3e4", True),
+    Grid(
+        NO_TRAP,
+        f"{_SPLITTING} --rule fms --n 200,400,800 --alpha 3.9 --population 50 --instances 6",
+        seeds=10,
+    ),
+    Grid(
+        ZETA_35, f"{_SPLITTING} --n 150,300,450 --alpha 3.5 --population 20 --instances 6", seeds=20
+    ),
+    Grid(
+        ZETA_35,
+        f"{_SPLITTING} --n 200,400,600 --alpha 3.5 --population 50 --instances 5 --runs 3",
+        seeds=10,
+    ),
+    Grid(
+        ZETA_35,
+        f"{_SPLITTING} --n 100,200,300 --alpha 3.5 --population 200 --instances 12",
+        True,
+        seeds=20,
+    ),
+]
+
+
+def settings_of(line):
+    command, *words = line.split()
+    settings = {
+        flag[2:].replace("-", "_"): text for flag, text in zip(words[::2], words[1::2], strict=True)
+    }
+    return {"command": command, **settings}
+
+
+def repeated_sweeps(grid, seed=1):
+    """The rows of the sweep under many seeds, as one sweep whose formulas are dealt into them."""
+    settings = settings_of(grid.line)
+    each = int(settings.pop("instances", experiment_named(settings["command"]).settings.instances))
+    rows = rwsat_cli.run(settings, instances=each * grid.seeds, seed=seed)
+    return rows.assign(sweep=rows["instance"] // each)
+
+
+def fits_of(grid, rows):
+    """The rows of every sweep's fit that speak of the grid's truth."""
+    fits = [rwsat_cli.fit(sweep).assign(sweep=number) for number, sweep in rows.groupby("sweep")]
+    fits = pd.concat([each for each in fits if len(each)] or fits)
+    fits = fits[fits["quantity"] == grid.truth.quantity]
+    return fits.assign(holds=holds(grid.truth, fits))
+
+
+def holds(truth, fits):
+    """Whether each value lies within two errors of the truth, or each bound on its side of it."""
+    pull = (fits["value"] - truth.value) / np.hypot(fits["se"], truth.se)
+    margin = 2 * truth.se
+    misses = (fits["low"] > truth.value + margin) | (fits["high"] < truth.value - margin)
+    return ~(pull.abs() > 2) & ~misses

@@ -1,0 +1,110 @@
+"""Fits on real runs, against values known from large ones."""
+
+import pytest
+
+import rwsat_cli
+from rwsat_cli.settings.parameters import params_in
+from rwsat_cli.theory.best import ACCURACY, best_prediction
+from tests.experiments.calibration import (
+    GRIDS,
+    NO_TRAP,
+    XOR_3,
+    ZETA_35,
+    fits_of,
+    holds,
+    repeated_sweeps,
+    settings_of,
+)
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("quantity", sorted({grid.truth.quantity for grid in GRIDS}))
+def test_shown_fits_lie_within_two_errors_and_good_grids_give_theirs(quantity):
+    """`pytest -m verify -rP` prints the coverage that the manual states."""
+    shown, right, bounds, true_bounds = 0, 0, 0, 0
+    for grid in (grid for grid in GRIDS if grid.truth.quantity == quantity):
+        fits = fits_of(grid, repeated_sweeps(grid))
+        is_value = fits["value"].notna()
+        misses = ~fits["holds"]
+        print(f"{is_value.sum():4} values {(misses & is_value).sum():3} misses  {grid.line}")
+        assert misses.groupby(fits["method"]).sum().le(0.2 * grid.seeds).all(), grid.line
+        if grid.is_good:
+            assert fits["sweep"][is_value].nunique() >= 0.9 * grid.seeds, grid.line
+        shown, right = shown + is_value.sum(), right + (is_value & ~misses).sum()
+        bounds, true_bounds = bounds + (~is_value).sum(), true_bounds + (~is_value & ~misses).sum()
+    print(f"{quantity}: {right} of {shown} values and {true_bounds} of {bounds} bounds hold")
+    assert right >= 0.9 * shown > 0
+    assert true_bounds >= 0.9 * bounds
+
+
+@pytest.mark.parametrize(
+    ("truth", "line"),
+    [
+        (XOR_3, "plateau --model xor --n 4000 --alpha 0.38,0.4,0.42,0.45,0.5 --seed 6"),
+        (XOR_3, "tres --model xor --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40 --seed 32"),
+        (NO_TRAP, "escape --rule walksat --n 50,100,150,200 --alpha 3.8"),
+        (ZETA_35, "escape --n 40,60,80,100 --alpha 3.5 --seed 16"),
+        pytest.param(
+            NO_TRAP,
+            "escape --method splitting --rule fms --n 500,1000,2000 --alpha 3.9 --population 50 "
+            "--instances 6",
+            marks=pytest.mark.verify,
+        ),
+    ],
+)
+def test_a_grid_that_invites_a_wrong_fit_gets_a_right_one_or_a_bound(truth, line):
+    fits = rwsat_cli.fit(rwsat_cli.run(settings_of(line)))
+    assert len(fits)
+    assert holds(truth, fits).all()
+    assert not (fits["value"] > 0.288).any() or truth.quantity != "zeta"  # Schöning's bound
+
+
+@pytest.mark.parametrize("n", [2000, pytest.param(10000, marks=pytest.mark.verify)])
+def test_a_creeping_energy_is_not_called_settled_and_gives_no_threshold(n):
+    rows = rwsat_cli.run("plateau", rule="fms", n=n, alpha="4.1:4.5:0.1", instances=5)
+    assert not rwsat_cli.summarize(rows)["drifting"].eq(False).any()
+    assert rwsat_cli.fit(rows).empty
+
+
+def test_unsatisfiable_formulas_do_not_pass_for_hard_ones():
+    rows = rwsat_cli.run("tres", n=150, alpha=4.3, rule="walksat", instances=40)
+    summary = rwsat_cli.summarize(rows).iloc[0]
+    assert summary["undecided_fraction"] == 0
+    assert summary["unsat_fraction"] == pytest.approx(0.5, abs=0.2)
+    assert summary["solved_fraction"] > 0.8
+    assert abs(summary["t_median"] - 6.8) < 2 * summary["t_median_se"]
+
+
+def test_no_theory_stands_beside_times_at_the_threshold(rwsat):
+    assert "theory" not in rwsat("tres --n 1e4 --alpha 2.6,2.7 --instances 10", expect=0).out
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize(
+    "line",
+    [
+        "tres --n 1e5 --alpha 0.5,1.5,2,2.1,2.2,2.3,2.4 --instances 10",
+        "tres --k 2 --n 1e5 --alpha 0.5:0.9:0.1 --instances 10",
+        "tres --k 5 --n 5e4 --alpha 3,5,5.5,6,6.5 --instances 10",
+        "tres --model xor --n 1e5 --alpha 0.1,0.2,0.26,0.28,0.3 --instances 20",
+        "tres --rule walksat,probsat,fms,low-degree --n 5e4 --alpha 0.3,0.6,1,1.5,2 --instances 10",
+        "plateau --n 2e4 --alpha 2.5,3.26,4,8 --instances 4",
+        "plateau --k 4 --n 1e4 --alpha 4,5.1,7,12 --instances 4 --t-min 3 --t-max 6",
+        "plateau --k 5 --n 1e4 --alpha 6.5,8.25,12 --instances 4 --t-min 2 --t-max 4",
+        "plateau --model xor --n 1e5 --alpha 0.3,0.401,0.5,0.9 --instances 4 --t-min 30",
+    ],
+)
+def test_the_theory_that_is_shown_has_its_stated_accuracy(line):
+    settings = settings_of(line)
+    quantity = settings["command"]
+    value, error = ("t_mean", "t_se") if quantity == "tres" else ("phi0", "phi0_se")
+    checked = 0
+    for row in rwsat_cli.summarize(rwsat_cli.run(settings)).to_dict("records"):
+        params = params_in(row["params"] if isinstance(row["params"], str) else None)
+        place = (row[name] for name in ("model", "k", "alpha", "rule"))
+        if best := best_prediction(quantity, *place, params):
+            assert abs(best[1] - row[value]) <= ACCURACY[quantity] * row[value] + 2 * row[error], (
+                row
+            )
+            checked += 1
+    assert checked
