@@ -93,7 +93,7 @@ class Walker:
         observers: Mapping[str, Mapping[str, ArrayLike]] = {},
         population: int = 0,
         review_at: int = 0,
-        worth_continuing: Callable[[int], bool] | None = None,
+        worth_continuing: Callable[[int], bool | None] | None = None,
         lanes: int | None = None,
         layout: str | None = None,
     ) -> None:
@@ -107,9 +107,11 @@ class Walker:
         population: if positive, a run is one repeat of multilevel splitting with that many copies.
             It takes no observers.
         review_at: a run still unsolved after that many steps ends there unless
-            `worth_continuing(instance)`. Not for splitting.
+            `worth_continuing(instance)`. Not for splitting. It is called only once all runs that
+            have ended are returned. After None, `advance` returns, and the next one asks again;
+            so does one that resumes the run.
         lanes: at most that many runs at once; the default is the fastest.
-        layout: the default is RWSAT_LAYOUT, else the fastest for the source and these arguments.
+        layout: the default is the fastest for the source and these arguments.
 
         Creating a walker allocates nothing large. A formula with an empty clause is a ValueError.
         """
@@ -123,6 +125,9 @@ class Walker:
     @property
     def flips(self) -> int:
         """All flips so far, of unfinished runs too."""
+    @property
+    def flips_under_way(self) -> int:
+        """Those of the runs under way, from their start: a resumed run's earlier flips count."""
     def memory(self, formulas: int, runs: int) -> int:
         """Peak bytes for that many formulas and runs in all, apart from results and `source`."""
     def feed(self, instances: ArrayLike, runs: ArrayLike) -> None:

@@ -55,7 +55,9 @@ def run(
             raise InputError("dry_run prints a plan and gives no rows; use it on the command line")
         if not isinstance(job, SweepJob):
             return _frame(job.run())
-        with job.run(_logger.warning, lambda progress: None) as (written, _):
+        with job.run(_logger.warning, lambda progress: None) as (written, completed):
+            for note in job.cap_notes(completed):
+                _logger.warning(note)
             return _frame(written.table(job.experiment.schema))
 
 

@@ -78,18 +78,19 @@ def satlib():
 @pytest.fixture
 def interrupted(rwsat, monkeypatch):
     """Runs a sweep on one worker, with Ctrl-C once that many of its points are in the journal."""
-    from rwsat_cli.runner.backlog import Backlog
+    from rwsat_cli.runner import backlog
 
     def run(line, points=1):
-        front, calls = Backlog.front, iter(range(points + 1))
+        calls = iter(range(points + 1))
 
-        def front_or_interrupt(backlog):
+        def more_or_interrupt(self):
             if next(calls) == points:
                 raise KeyboardInterrupt
-            return front(backlog)
+            return True
 
         with monkeypatch.context() as patch:
-            patch.setattr(Backlog, "front", front_or_interrupt)
+            patch.setattr(backlog, "_FIRST_TURN", 1)  # a point's first turn is all of it
+            patch.setattr(backlog.Backlog, "has_more", property(more_or_interrupt))
             return rwsat(f"{line} --workers 1", expect=130)
 
     return run

@@ -23,8 +23,8 @@ def environment():
 def started(line, module="rwsat_cli", **options):
     """A running `python -m module`, which is killed at the end if it is still there."""
     command = [sys.executable, "-m", module, *shlex.split(line)]
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
-    with subprocess.Popen(command, env=environment(), **options) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes | {"env": environment()} | options) as process:
         try:
             yield process
         finally:

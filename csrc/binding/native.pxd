@@ -140,7 +140,7 @@ cdef extern from "engine/recording.h" nogil:
 
 cdef extern from "engine/saved_run.h" nogil:
     enum:
-        STREAM_VERSION, RESULT_LOG_P
+        STREAM_VERSION, RESULT_LOG_P, REVIEW_END, REVIEW_CONTINUE, REVIEW_LATER
 
     ctypedef struct Lanes:
         uint32_t count
@@ -176,6 +176,7 @@ cdef extern from "engine/saved_run.h" nogil:
     bint walker_advance(Walker *, double, uint64_t)
     size_t walker_under_way(const Walker *)
     size_t walker_pending(const Walker *)
+    uint64_t walker_flips_under_way(const Walker *)
     void walker_free(Walker *)
     bint saved_run_write(Walker *, uint32_t, Array *)
     const char *saved_run_refusal(Walker *, const void *, size_t)

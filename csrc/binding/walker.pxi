@@ -6,10 +6,12 @@ cdef double SECONDS_PER_ADVANCE = 0.02
 cdef int ask_worth_continuing(void *context, int64_t instance) noexcept with gil:
     cdef Walker walker = <Walker>context
     try:
-        return walker.failure is None and bool(walker.worth_continuing(instance))
+        answer = walker.worth_continuing(instance)
+        if answer is not None:
+            return c.REVIEW_CONTINUE if answer else c.REVIEW_END
     except BaseException as error:
         walker.failure = error
-        return False
+    return c.REVIEW_LATER
 
 
 cdef class Walker:
@@ -45,7 +47,7 @@ cdef class Walker:
             self.native.context = <void *>self
         self.add_observers(observers)
         self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params)
-        self.arrange(variant, layout or os.environ.get("RWSAT_LAYOUT"), lanes)
+        self.arrange(variant, layout, lanes)
 
     def __dealloc__(self):
         c.walker_free(&self.native)
@@ -111,6 +113,10 @@ cdef class Walker:
     @property
     def flips(self):
         return self.native.lanes.flips
+
+    @property
+    def flips_under_way(self):
+        return c.walker_flips_under_way(&self.native)
 
     def memory(self, formulas, runs):
         return c.walker_bytes(&self.native, min(formulas, c.MAX_LANES), min(runs, c.MAX_LANES))

@@ -75,9 +75,15 @@ static void report(Walker *walker, int64_t instance, int64_t number, uint64_t fl
     array_append_bool(&walker->results[RESULT_SOLVED], solved);
 }
 
-static bool fails_review(Walker *walker, const Run *run) {
-    return run->steps > 0 && run->clock == walker->review_at &&
-           !walker->worth_continuing(walker->context, run->instance);
+static void end_run(Walker *walker, uint32_t i) {
+    Run *run = walker->lanes.runs[i];
+    report(walker, run->instance, run->number, run_flips(run), run->energy == 0);
+    recording_end(&walker->recording, run);
+    lanes_vacate(&walker->lanes, i);
+}
+
+INLINE void queue_review(Walker *walker, const Run *run) {
+    if (run->clock == walker->review_at && run->clock > 0) walker->in_review |= 1u << run->lane;
 }
 
 /* Observes runs[i] after its latest steps, and ends it or sets its next pause. */
@@ -85,10 +91,33 @@ INLINE void attend(Walker *walker, uint32_t i) {
     Run *run = walker->lanes.runs[i];
     run->pause_at = recording_observe(&walker->recording, run);
     if (run->clock < walker->review_at) run->pause_at = MIN(run->pause_at, walker->review_at);
-    if (!run_settle(&walker->setup, run) && !fails_review(walker, run)) return;
-    report(walker, run->instance, run->number, run_flips(run), run->energy == 0);
-    recording_end(&walker->recording, run);
-    lanes_vacate(&walker->lanes, i);
+    if (run_settle(&walker->setup, run))
+        end_run(walker, i);
+    else if (run->steps > 0)
+        queue_review(walker, run);
+}
+
+/* Asks about one of the runs that wait. False if the answer is put off. */
+static bool review(Walker *walker) {
+    /* An answer may take long, so the caller first gets the runs that have ended. */
+    if (walker->results[RESULT_RUN].size) return false;
+    uint32_t i = 0;
+    while (!(walker->in_review >> walker->lanes.runs[i]->lane & 1)) i++;
+    assert(i < walker->lanes.busy);
+    const Run *run = walker->lanes.runs[i];
+    int answer = walker->worth_continuing(walker->context, run->instance);
+    if (answer == REVIEW_LATER) return false;
+    walker->in_review &= ~(1u << run->lane);
+    if (answer == REVIEW_END) end_run(walker, i);
+    return true;
+}
+
+uint64_t walker_flips_under_way(const Walker *walker) {
+    const Lanes *lanes = &walker->lanes;
+    if (walker->splitting.is_running) return lanes->flips - walker->splitting.flips_before;
+    uint64_t flips = 0;
+    for (uint32_t i = 0; i < lanes->busy; i++) flips += run_flips(lanes->runs[i]);
+    return flips;
 }
 
 bool walker_transfer(Walker *walker, uint32_t i, Archive *archive) {
@@ -104,6 +133,8 @@ static bool restore_latest(Walker *walker, const void *saved) {
     walker->queued_saved--;
     if (!walker_transfer(walker, (uint32_t)walker_under_way(walker) - 1, &archive)) return false;
     assert(archive_unread(&archive) == 0);
+    /* A save does not say whether the review was made, so it is made again. */
+    if (!splits(walker)) queue_review(walker, walker->lanes.runs[walker->lanes.busy - 1]);
     return true;
 }
 
@@ -158,7 +189,9 @@ static double read_clock(void) {
 bool walker_advance(Walker *walker, double seconds, uint64_t steps) {
     double deadline = read_clock() + seconds;
     for (size_t pending; (pending = walker_pending(walker)) > 0;) {
-        if (!can_walk(walker)) {
+        if (walker->in_review) {
+            if (!review(walker)) break;
+        } else if (!can_walk(walker)) {
             if (!prepare(walker)) return false;
         } else {
             if (steps == 0) break;

@@ -19,6 +19,9 @@ typedef struct {
     const void *saved; /* if set, a valid saved run, which must live until it leaves the queue */
 } QueuedRun;
 
+/* What worth_continuing answers. After REVIEW_LATER the run waits, and can be saved as it is. */
+enum { REVIEW_END, REVIEW_CONTINUE, REVIEW_LATER };
+
 /* Starts as all zeros. Call walker_set_source, fill in the setup's seed, cutoff, restart and
  * all_clauses and the settings here, add the observers, and then call walker_set_rule and
  * walker_arrange. */
@@ -34,6 +37,7 @@ typedef struct {
     Array queue;
     size_t queue_head;   /* in items */
     size_t queued_saved; /* how many of them have `saved` set */
+    uint32_t in_review;  /* a bit for each lane whose run waits at review_at */
     Array results[RESULT_COUNT];
     uint64_t source_fingerprint; /* 0 until it is needed */
 } Walker;
@@ -49,8 +53,8 @@ bool walker_arrange(Walker *walker, const Variant *variant, const Layout *layout
 size_t walker_bytes(const Walker *walker, size_t formulas, size_t runs);
 
 /* `walker_advance` adds to the results until `seconds` have passed, the lanes have walked `steps`,
- * or one falls idle. These three return false if memory ran out; the walker can then only be freed.
- */
+ * one falls idle, or a review has to wait. These three return false if memory ran out; the walker
+ * can then only be freed. */
 bool walker_set_rule(Walker *walker, const Rule *rule, const double *params);
 bool walker_enqueue(Walker *walker, QueuedRun run);
 bool walker_advance(Walker *walker, double seconds, uint64_t steps);
@@ -66,6 +70,9 @@ INLINE size_t walker_queued(const Walker *walker) {
 INLINE size_t walker_pending(const Walker *walker) {
     return walker_queued(walker) + walker_under_way(walker);
 }
+
+/* Those of the runs under way since their start, before any save too. */
+uint64_t walker_flips_under_way(const Walker *walker);
 
 /* Saves the i-th run under way, or restores it once it has begun. False if memory ran out. */
 bool walker_transfer(Walker *walker, uint32_t i, Archive *archive);

@@ -83,7 +83,7 @@ def analyze(operands: Sequence[str], flags: Flags) -> None:
 
     kind = settings.table or ("summary" if results.runs else "runs")
     schema, tables = _table(results, kind)
-    with locked(output):
+    with locked(output, notify):
         if not settings.overwrite:
             kept = results.runs.values() if kind == "runs" and not is_csv else ()
             protect_runs(output, next(iter(kept), None))

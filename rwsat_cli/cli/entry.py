@@ -4,8 +4,10 @@ import gc
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -14,6 +16,7 @@ from rwsat_cli.system.errors import InputError, RunError
 
 FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_GRACE_SECONDS = 30
 
 
 def main() -> NoReturn:
@@ -48,12 +51,17 @@ def _on_signals(handler: Callable[[int, object], None]) -> None:
 
 
 def _interrupt(number: int, frame: object) -> NoReturn:
-    _on_signals(_exit_at_once)
+    _on_signals(partial(_insist, time.monotonic()))
     raise KeyboardInterrupt
 
 
+def _insist(first_at: float, number: int, frame: object) -> None:
+    """A second Ctrl-C waits for no checkpoint. A queue and a shell may each send their SIGTERM."""
+    if number == signal.SIGINT or time.monotonic() - first_at > _GRACE_SECONDS:
+        _exit_at_once(number, frame)
+
+
 def _exit_at_once(number: int, frame: object) -> NoReturn:
-    """A second signal waits for no clean-up; the journal needs none."""
     os._exit(INTERRUPTED)
 
 
@@ -72,7 +80,7 @@ def execute(arguments: Sequence[str]) -> int:
         return BAD_INPUT
     except (KeyboardInterrupt, Exception) as error:
         # A library that is interrupted while it loads may raise something else.
-        heard = any(signal.getsignal(number) is _exit_at_once for number in _SIGNALS)
+        heard = any(isinstance(signal.getsignal(number), partial) for number in _SIGNALS)
         interrupted = heard or isinstance(error, KeyboardInterrupt)
         if not interrupted and os.environ.get("RWSAT_TRACEBACK"):
             raise

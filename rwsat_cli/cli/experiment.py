@@ -11,7 +11,7 @@ from typing import TextIO
 
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.progress import Meter, speed_text
-from rwsat_cli.cli.screen import counted, duration_text, inform, notify, say
+from rwsat_cli.cli.screen import counted, duration_text, inform, notify, say, show_notes
 from rwsat_cli.cli.summary import show_fit, show_summary
 from rwsat_cli.cli.tabulate import cell_text, show_columns, split_constants
 from rwsat_cli.experiments.analysis.reports import Analysis
@@ -78,22 +78,22 @@ def carry_out(job: SweepJob | TableJob) -> None:
 def _run_sweep(job: SweepJob, stream: TextIO) -> None:
     with ExitStack() as stack:
         with Meter(job.command, job.settings.quiet) as meter:
-            file, progress = stack.enter_context(job.run(notify, partial(_watch, meter)))
+            file, completed = stack.enter_context(job.run(notify, partial(_watch, meter)))
         analysis = Analysis(file.rows(job.experiment.schema))
     show_summary(analysis, stream)
+    show_notes(job.cap_notes(completed), stream)
     show_fit(analysis.fit, stream)
     if not job.settings.quiet:
-        inform(_effort(progress, sum(share.size for share in job.sweep.shares)))
+        inform(_effort(completed.progress, completed.earlier_runs))
         inform(_whereabouts(job, file.row_count))
 
 
 def _watch(meter: Meter, progress: Progress) -> None:
     count = f"{progress.runs:,}/{progress.total_runs:,} runs"
-    meter.update(progress.fraction, progress.flips, count)
+    meter.show(progress.fraction, progress.flips, count, progress.seconds_left)
 
 
-def _effort(progress: Progress, asked: int) -> str:
-    earlier = asked - progress.runs
+def _effort(progress: Progress, earlier: int) -> str:
     if not progress.runs:
         return f"Nothing to compute: {counted(earlier, 'run')} already done."
     return (
@@ -113,21 +113,24 @@ def _show_plan(job: SweepJob | TableJob, stream: TextIO) -> None:
         say(f"{job.command}: the settings are sound. Output: {job.output}", stream)
         return
     survey = job.sweep.survey(None if is_stream(job.output) else job.output)
-    shown = [work.missing for work in survey.works[:_MOST_PLANNED_POINTS]]
-    points = [missing.share.label for missing in shown]
+    shown = survey.works[:_MOST_PLANNED_POINTS]
+    points = [work.label for work in shown]
     names = ["source", *(column.name for column in PLACE + job.experiment.schema.settings)]
     names = [name for name in names if name not in ("m", "source_hash")]
     same, differing = split_constants(points, names)
     columns = {name: [cell_text(point[name], 12) for point in points] for name in differing}
-    columns["runs"] = [f"{missing.share.size:,}" for missing in shown]
-    columns["done"] = [f"{missing.share.size - missing.size:,}" for missing in shown]
-    columns["to do"] = [f"{missing.size:,}" for missing in shown]
+    columns["runs"] = [f"{work.missing.share.size:,}" for work in shown]
+    columns["done"] = [f"{work.missing.share.size - work.missing.size:,}" for work in shown]
+    columns["to do"] = [f"{'up to ' * work.is_undecided}{work.size:,}" for work in shown]
+    if any(work.saved for work in shown):
+        columns["begun"] = [f"{work.saved:,}" for work in shown]
     show_columns(f"{job.command}: {same}", columns, stream)
     if len(shown) < len(survey.works):
         say(f"  ... and {counted(len(survey.works) - len(shown), 'more point')}", stream)
+    up_to = "up to " if any(work.is_undecided for work in survey.works) else ""
     say(
         f"{counted(len(survey.works), 'point')}, {counted(survey.runs, 'run')}: "
-        f"{survey.runs - survey.missing_runs:,} done, {survey.missing_runs:,} to do.",
+        f"{survey.done_runs:,} done, {up_to}{survey.missing_runs:,} to do.",
         stream,
     )
     capacity = survey.capacity or fit_in_memory(job.experiment, survey.works, 1, sys.maxsize)

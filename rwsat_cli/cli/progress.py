@@ -35,10 +35,15 @@ class Meter:
             self._bar.stop()
 
     def update(self, fraction: float, flips: int, count: str = "") -> None:
+        """For work that goes at a steady pace."""
+        seconds = time.monotonic() - self._started
+        self.show(fraction, flips, count, seconds / fraction - seconds if fraction else None)
+
+    def show(self, fraction: float, flips: int, count: str, seconds_left: float | None) -> None:
         seconds = time.monotonic() - self._started
         if self._quiet or seconds < _BAR_AFTER_SECONDS:
             return
-        left = f"about {duration_text(seconds / fraction - seconds)} left" if fraction else ""
+        left = "" if seconds_left is None else f"about {duration_text(seconds_left)} left"
         # A cluster reports flips only as its tasks end, and a speed of 0 would read as a stall.
         speed = speed_text(flips, seconds) if flips else ""
         status = ", ".join(filter(None, [count, speed, left]))

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
+import numpy as np
 import pyarrow as pa
 
+from rwsat_cli.experiments.analysis.samples import Sample, samples
 from rwsat_cli.runner.measurement import Measurement, S
 from rwsat_cli.settings.common import OutputSettings
+from rwsat_cli.store.rows import Rows
 from rwsat_cli.store.schema import Schema
 from rwsat_cli.system.errors import Notify
 
 if TYPE_CHECKING:
     from rwsat_cli.experiments.analysis.entry import Entry, Statistic
-    from rwsat_cli.experiments.analysis.samples import Sample
     from rwsat_cli.experiments.analysis.series import Outcome
     from rwsat_cli.experiments.plotted import Plotted
 
@@ -41,18 +44,36 @@ class Experiment(Study, Measurement[S]):
     """Runs, with their summary and fits."""
 
     settings: type[S]
-    summarized: tuple[str, ...]
-    """The measured columns that `summarize` reads."""
     statistics: tuple[Statistic, ...]
     """The summary's own columns."""
     unshown: tuple[str, ...] = ()
     """The settings and statistics that the screen leaves out."""
     predicted: str | None = None
     """The quantity of `theory` that the screen shows beside the summary."""
+    main_estimates: tuple[str, ...]
+    """`rel_error` bounds the error of the first of these statistics that a point has."""
+    has_absolute_error = False
+    """As a logarithm has, whose absolute error is the relative one of its argument."""
 
     @abstractmethod
     def summarize(self, sample: Sample) -> Entry:
         """The statistics of one point. With the schema's `clocks`, each is an array over time."""
+
+    def error(self, rows: Rows) -> float:
+        """Over time, that at the last time."""
+        [sample] = samples(rows, self.summarized)
+        values = self.summarize(sample).values
+        errors = {one.name: one.error for one in self.statistics if one.error}
+        for name in self.main_estimates:
+            value, error = (
+                float(np.array(values.get(key), float).flat[-1]) for key in (name, errors[name])
+            )
+            if math.isnan(value):
+                continue
+            if self.has_absolute_error or not error:
+                return error
+            return error / abs(value) if value else math.nan
+        return math.nan
 
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
         """The fits across the points of one ensemble, rule and restart."""

@@ -1,6 +1,7 @@
 """From a command, a config and flags to a checked job, and from that to its file."""
 
 import itertools
+import math
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,6 +13,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from rwsat_cli.experiments.analysis.notes import Remark, varying, worded
 from rwsat_cli.experiments.experiment import Calculation, Experiment
 from rwsat_cli.experiments.naming import default_output, runs_asked, table_asked
 from rwsat_cli.experiments.registry import experiment_named
@@ -19,13 +21,13 @@ from rwsat_cli.formulas.sources import Source
 from rwsat_cli.runner.backlog import Progress
 from rwsat_cli.runner.measurement import Point
 from rwsat_cli.runner.settings import SweepSettings, check_grid_size
-from rwsat_cli.runner.sweep import Sweep
+from rwsat_cli.runner.sweep import Completed, Sweep
 from rwsat_cli.settings.common import OutputSettings
 from rwsat_cli.settings.config import Config
 from rwsat_cli.settings.declarations import flag_of
 from rwsat_cli.settings.kinds import MAX_GRID_POINTS
 from rwsat_cli.settings.resolve import resolve
-from rwsat_cli.store.lock import journal_parts, locked, refuse_unfinished
+from rwsat_cli.store.lock import checkpoint_files, is_unfinished, locked, refuse_unfinished
 from rwsat_cli.store.protection import CURE, existing_file
 from rwsat_cli.store.reading import ResultFile
 from rwsat_cli.store.writing import write_parquet
@@ -33,6 +35,13 @@ from rwsat_cli.system.errors import InputError, Notify
 from rwsat_cli.system.files import check_output, is_stream, opened_output
 from rwsat_cli.system.interrupts import interruptibly
 from rwsat_cli.system.processor import simd_variant
+
+_CAPPED = "Some points reached the cap before --rel-error: raise {cap}."
+_NO_ERROR = (
+    "Some points ran to the cap of {cap}, as they have no main estimate or no error of it for "
+    "--rel-error to judge."
+)
+_MOST_CAPPED_SHOWN = 50
 
 
 @dataclass
@@ -49,23 +58,40 @@ class SweepJob:
     @contextmanager
     def run(
         self, notify: Notify, watch: Callable[[Progress], None]
-    ) -> Iterator[tuple[ResultFile, Progress]]:
+    ) -> Iterator[tuple[ResultFile, Completed]]:
         """Complete the output. A stream's copy of it can be read while the context lasts."""
         if not is_stream(self.output):
             try:
-                progress = self.sweep.run(self.output, notify, watch)
+                completed = self.sweep.run(self.output, notify, watch)
             except BaseException as error:
-                if journal_parts(self.output):
-                    error.add_note("Finished runs are kept, and the same command resumes.")
+                if is_unfinished(self.output):
+                    also = " and checkpoints" if checkpoint_files(self.output) else ""
+                    error.add_note(f"Finished runs{also} are kept, and the same command resumes.")
                 raise
-            yield ResultFile(self.output), progress
+            yield ResultFile(self.output), completed
             return
         with tempfile.TemporaryDirectory(prefix="rwsat-", ignore_cleanup_errors=True) as folder:
             path = Path(folder, "rows.parquet")
-            progress = self.sweep.run(path, notify, watch)
+            completed = self.sweep.run(path, notify, watch, can_resume=False)
             with path.open("rb") as file, opened_output(self.output) as stream:
                 shutil.copyfileobj(file, stream)
-            yield ResultFile(path), progress
+            yield ResultFile(path), completed
+
+    def cap_notes(self, completed: Completed) -> list[str]:
+        """Which points reached their cap before their `rel_error`."""
+        if not completed.capped:
+            return []
+        names = [column.name for column in self.experiment.schema.point_columns]
+        remarks = []
+        for label, goal in completed.capped:
+            cap = "--runs" if label["source_hash"] else "--instances"
+            if math.isnan(goal.error):
+                remark = Remark(_NO_ERROR.format(cap=cap))
+            else:
+                remark = Remark(_CAPPED.format(cap=cap), f"error {goal.error:.3g}")
+            remarks.append(({name: label[name] for name in names}, remark))
+        shown = varying([{name: one.label[name] for name in names} for one in self.sweep.shares])
+        return worded(remarks, shown, most_places=_MOST_CAPPED_SHOWN)
 
 
 @dataclass
@@ -110,7 +136,7 @@ def prepare(
 
     simd_variant()
     if settings.scheduler is not None:
-        from rwsat_cli.runner.cluster import check_installed
+        from rwsat_cli.runner.scheduler import check_installed
 
         check_installed()
     sweep = Sweep.over(experiment, list(_points(experiment, sweeps, notify)), settings)

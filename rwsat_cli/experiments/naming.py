@@ -41,8 +41,9 @@ def runs_asked(sweep: Sweep) -> object:
             instances,
             runs,
             *[(one.name, label[one.name]) for one in later if not is_implied(one, label)],
+            *[("rel_error", error) for error in [point.settings.rel_error] if error],
         )
-        for label, instances, runs, *_ in sweep.shares
+        for (label, instances, runs, *_), point in zip(sweep.shares, sweep.points, strict=True)
     ]
 
 

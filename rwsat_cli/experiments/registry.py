@@ -65,7 +65,8 @@ def _unfinished_note(unfinished: Unfinished) -> str:
     if plan is not None:
         missing = [each.size for each in find_missing(plan.schema, plan.shares, done.pieces())]
         state = (
-            f"with {sum(missing):,} of {sum(share.size for share in plan.shares):,} runs missing, "
+            f"with {'up to ' * plan.may_stop_early}{sum(missing):,} of "
+            f"{sum(share.size for share in plan.shares):,} runs missing, "
             f"at {sum(map(bool, missing)):,} of {len(missing):,} points"
         )
     return (

@@ -12,7 +12,7 @@ from rwsat_cli._kernel import Formula
 from rwsat_cli.formulas.settings import Relaxed
 from rwsat_cli.rules.settings import RuleSettings
 from rwsat_cli.runner.measurement import restart_steps, steps, walker_on
-from rwsat_cli.runner.settings import Restart
+from rwsat_cli.runner.settings import Restart, forced_layout
 from rwsat_cli.settings.common import Quiet, Seed
 from rwsat_cli.settings.declarations import Setting
 from rwsat_cli.settings.kinds import Integer, Real
@@ -66,6 +66,7 @@ def attempts(
             restart=restart,
             observers={"assignment": {}},
             lanes=1,
+            layout=forced_layout(),
         )
         require_memory("this formula", walker.memory(1, 1))
         for run in range(settings.runs):

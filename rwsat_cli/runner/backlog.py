@@ -1,17 +1,31 @@
-"""The runs still to do, handed out on demand, and the count of those done."""
+"""The runs still to do, handed out on demand, and the count of those done.
 
+The points take turns, each six times as far as its last, so an early look shows the whole grid.
+A turn ends with idle lanes, so there are few, and a point stays on unless another is behind it.
+"""
+
+import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from rwsat_cli.runner.measurement import Point
+from rwsat_cli.runner.forecast import Forecast, Pace
+from rwsat_cli.runner.ledger import Ledger
+from rwsat_cli.runner.measurement import Measurement, Point
+from rwsat_cli.runner.precision import Goal
 from rwsat_cli.runner.shares import Missing
+from rwsat_cli.runner.stint import Effort, Ended
 from rwsat_cli.store.plan import Numbers
 from rwsat_cli.store.schema import Label
+
+_FIRST_TURN, _TURN_GROWTH = 1 / 200, 6
+# A shorter turn would go mostly on setting up its walker, or on Dask's own work.
+_LEAST_TURN_SECONDS, _LEAST_REMOTE_TURN_SECONDS = 0.005, 0.2
 
 
 @dataclass(slots=True, eq=False)
@@ -20,69 +34,170 @@ class Work:
 
     point: Point[Any]
     missing: Missing
+    allowed: int
+    """How many may be handed out, until its goal allows more."""
+    goal: Goal | None = None
+    saved: int = 0
+    """How many had a checkpoint at the start."""
+    round_start: int = 0
+    """What `allowed` was before its goal last raised it."""
     taken: int = 0
+    turns: int = 0
+    turn_end: int = 0
+
+    @property
+    def label(self) -> Label:
+        return self.missing.share.label
+
+    @property
+    def is_undecided(self) -> bool:
+        return self.goal is not None and self.goal.is_open
+
+    @property
+    def size(self) -> int:
+        """The most runs that it may come to."""
+        return self.missing.size if self.is_undecided else self.allowed
 
     @property
     def left(self) -> int:
-        return self.missing.size - self.taken
+        return self.allowed - self.taken
+
+    def width(self, lanes: int, workers: int) -> int:
+        """A point with few runs is spread over the cores first, and over the lanes second."""
+        return min(lanes, math.ceil((self.allowed - self.round_start) / workers))
 
 
 class Progress(NamedTuple):
     runs: int
     total_runs: int
-    """Those that were missing at the start."""
+    """Those that were missing at the start, less those that `rel_error` has made needless."""
     fraction: float
     """Of the work, with runs weighted by their formula's size."""
     flips: int
     seconds: float
+    seconds_left: float | None
 
 
 class Backlog:
-    """Safe to use from any thread."""
+    """Safe to use from any thread. Whoever claims a point takes its runs, and then leaves it."""
 
     def __init__(
-        self, works: Sequence[Work], record: Callable[[Label, pa.RecordBatch], None]
+        self,
+        measurement: Measurement[Any],
+        works: Sequence[Work],
+        ledger: Ledger,
+        is_remote: bool = False,
     ) -> None:
+        self._measurement, self.ledger = measurement, ledger
+        self._least_turn_seconds = _LEAST_REMOTE_TURN_SECONDS if is_remote else _LEAST_TURN_SECONDS
         # Points sort by size and ratio. Starting with the last leaves quick runs to fill the end.
-        self._waiting = [work for work in works if work.left]
-        self._record = record
-        self._mutex = threading.Lock()
-        self._total_runs = sum(work.left for work in works)
-        self._total_weight = sum(work.left * work.point.source.m for work in works)
-        self._runs = self._weight = self._flips = 0
-        self._under_way: dict[int, float] = {}
+        works = [work for work in reversed(works) if work.left]
+        works.sort(key=lambda work: (not work.saved, work.missing.size < work.missing.share.size))
+        self._waiting = deque(works)
+        self._crews: dict[Work, int] = {}
+        self._paces: dict[Work, Pace] = {}
+        self._forecast = Forecast(len(works), measurement.runs_to_cutoff)
+        self._changed = threading.Condition()
+        self._total_runs = sum(work.size for work in works)
+        self._total_weight = sum(work.size * work.point.source.m for work in works)
+        self._runs = self._flips = 0
+        self._weight = self._busy_seconds = 0.0
         self._started = time.monotonic()
+        self._first_claim = math.inf
 
-    def front(self) -> Work | None:
-        """The point to work on next, or None if every run has been handed out."""
-        with self._mutex:
-            while self._waiting and not self._waiting[-1].left:
-                self._waiting.pop()
-            return self._waiting[-1] if self._waiting else None
+    @property
+    def has_more(self) -> bool:
+        """Whether any run may yet be handed out."""
+        with self._changed:
+            return bool(self._waiting) or any(one.left or one.is_undecided for one in self._crews)
+
+    def claim(self, patience: float = 0.0) -> Work | None:
+        """The next point in turn, or else the one with the fewest hands; None if none has runs."""
+        with self._changed:
+            self._first_claim = min(self._first_claim, time.monotonic())
+            if self._waiting:
+                work = self._waiting.popleft()
+                self._paces.setdefault(work, Pace())
+            elif joinable := [work for work in self._crews if work.left]:
+                work = min(joinable, key=self._crews.__getitem__)
+            else:
+                self._changed.wait(patience)
+                return None
+            self._crews[work] = self._crews.get(work, 0) + 1
+            if work.taken >= work.turn_end:
+                self._open_turn(work)
+            return work
 
     def take(self, work: Work, count: int) -> tuple[Numbers, Numbers]:
-        """The instances and numbers of up to `count` runs."""
-        with self._mutex:
-            start = work.taken
-            work.taken = stop = start + min(count, work.left)
+        """The instances and numbers of up to `count` runs; none if the point's turn is over."""
+        with self._changed:
+            start, stop = work.taken, min(work.taken + count, work.allowed)
+            while work.turn_end < stop and not self._must_give_way(work):
+                self._open_turn(work)
+            work.taken = stop = min(stop, work.turn_end)
         return work.missing.runs(start, stop)
 
-    def finish(self, work: Work, runs: int, rows: pa.RecordBatch) -> None:
-        self._record(work.missing.share.label, rows)
-        with self._mutex:
-            self._runs += runs
-            self._weight += runs * work.point.source.m
-            self._under_way.pop(threading.get_ident(), None)
+    def leave(self, work: Work) -> None:
+        with self._changed:
+            self._crews[work] -= 1
+            if not self._crews[work]:
+                del self._crews[work]
+                if work.left:
+                    self._waiting.append(work)
+                else:
+                    del self._paces[work]
+            self._changed.notify_all()
 
-    def count_flips(self, flips: int, under_way: float = 0.0) -> None:
-        """`under_way` is the weight that this thread's unrecorded runs have got through."""
-        with self._mutex:
-            self._flips += flips
-            self._under_way[threading.get_ident()] = under_way
+    def _open_turn(self, work: Work) -> None:
+        first = max(math.ceil(_FIRST_TURN * work.missing.size), work.saved)
+        work.turns += 1
+        work.turn_end = min(work.allowed, max(first, _TURN_GROWTH * work.turn_end))
+
+    def _must_give_way(self, work: Work) -> bool:
+        pace = self._paces[work]
+        is_too_short = pace.ended and pace.seconds < self._least_turn_seconds
+        return bool(self._waiting) and self._waiting[0].turns < work.turns and not is_too_short
+
+    def finish(self, work: Work, ended: Ended) -> None:
+        self.ledger.record(work.label, ended)
+        with self._changed:
+            pace, size = self._paces[work], work.size
+            pace.add_ended(ended.flips)
+            if work.goal is not None:
+                work.goal.add(pa.Table.from_batches([ended.rows]))
+                work.goal.judge(pace.ended)
+                if (allowed := work.goal.allowed) > work.allowed:
+                    work.round_start, work.allowed = work.allowed, allowed
+                self._total_runs -= size - work.size
+                self._total_weight -= (size - work.size) * work.point.source.m
+                self._changed.notify_all()
+            self._runs += len(ended.runs)
+            self._weight += len(ended.runs) * work.point.source.m
+
+    def report(self, work: Work, effort: Effort) -> None:
+        with self._changed:
+            pace = self._paces[work]
+            pace.seconds += effort.seconds
+            pace.flips += effort.flips
+            pace.under_way += effort.under_way
+            self._forecast.update(pace, None if work.is_undecided else work.size - pace.ended)
+            self._busy_seconds += effort.seconds
+            self._flips += effort.flips
+            if self._measurement.runs_to_cutoff:
+                share = effort.under_way / self._measurement.cutoff(work.point)
+                self._weight += share * work.point.source.m
+
+    def runs_in(self, work: Work, seconds: float) -> int:
+        """How many one thread ends in that time at the pace so far, if enough have shown it."""
+        pace = self._paces[work]
+        return min(8 * pace.ended, int(seconds * pace.ended / max(pace.seconds, 1e-6)))
 
     def progress(self) -> Progress:
-        with self._mutex:
-            weight = self._weight + sum(self._under_way.values())
-        fraction = min(1.0, weight / self._total_weight) if self._total_weight else 1.0
-        seconds = time.monotonic() - self._started
-        return Progress(self._runs, self._total_runs, fraction, self._flips, seconds)
+        with self._changed:
+            now, left = time.monotonic(), self._forecast.seconds()
+            fraction = min(1.0, self._weight / self._total_weight) if self._total_weight else 1.0
+            if left is not None:
+                busy_threads = self._busy_seconds / (now - self._first_claim)
+                left /= min(busy_threads, max(1, self._total_runs - self._runs))
+            seconds = now - self._started
+            return Progress(self._runs, self._total_runs, fraction, self._flips, seconds, left)

@@ -1,17 +1,18 @@
 """How many workers and lanes fit in memory."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from rwsat_cli.formulas.sources import Source
 from rwsat_cli.runner.backlog import Work
-from rwsat_cli.runner.measurement import Measurement
+from rwsat_cli.runner.measurement import Measurement, Point
 from rwsat_cli.system.errors import InputError
-from rwsat_cli.system.limits import size_text
+from rwsat_cli.system.limits import address_space_room, size_text, thread_address_space
 
 # The interpreter, its libraries and the merge.
-_BASE_BYTES = 250 * 10**6
+BASE_BYTES = 250 * 10**6
 # A grid point's bookkeeping and its line of the summary.
 _POINT_BYTES = 5000
 
@@ -28,15 +29,15 @@ def fit_in_memory(
 ) -> Capacity:
     """The most workers, then the most lanes, that stay within `memory`; else an InputError."""
     grid = _POINT_BYTES * len(works)
-    if _BASE_BYTES < memory < _BASE_BYTES + grid:
+    if BASE_BYTES < memory < BASE_BYTES + grid:
         raise InputError(
-            f"a grid of {len(works):,} points needs about {size_text(_BASE_BYTES + grid)} of "
+            f"a grid of {len(works):,} points needs about {size_text(BASE_BYTES + grid)} of "
             f"memory, and this process may use {size_text(memory)}; split it over several "
             "outputs, or ask for more memory"
         )
-    works = [work for work in works if work.left]
+    works = [work for work in works if work.size]
     sources = {work.point.source for work in works if work.point.source.fixed is not None}
-    base = _BASE_BYTES + grid + sum(source.formula_bytes() for source in sources)
+    base = BASE_BYTES + grid + sum(source.formula_bytes() for source in sources)
     if not works:
         return Capacity(1, None, base)
     largest = _largest(works)
@@ -48,17 +49,21 @@ def fit_in_memory(
         )
         return base + sum(peaks[:workers])
 
-    workers = min(workers, sum(work.left for work in works))
-    if need(workers, 1) > memory:
-        workers = bisect_right(range(1, workers), memory, key=lambda count: need(count, 1))
+    # `ulimit -v` also counts what libraries and threads reserve and never use.
+    address_space, per_thread = address_space_room(), thread_address_space()
+
+    def fits(workers: int, lanes: int | None) -> bool:
+        reserved = (workers - 1) * per_thread
+        size = need(workers, lanes)
+        return size <= memory and (workers == 1 or size + reserved <= address_space)
+
+    workers = min(workers, sum(work.size for work in works))
+    if not fits(workers, 1):
+        workers = bisect_left(range(1, workers), True, key=lambda count: not fits(count, 1))
     if not workers:
         source = max(largest, key=lambda work: _peaks(measurement, work, 1, 1)).point.source
-        raise InputError(
-            f"a run at n = {source.n}, m = {source.m} needs about {size_text(need(1, 1))} of "
-            f"memory even on one worker, and this process may use {size_text(memory)}; "
-            "make the job smaller, or ask for more memory"
-        )
-    lanes = next(lanes for lanes in (None, 8, 4, 2, 1) if need(workers, lanes) <= memory)
+        raise too_large(source, need(1, 1), memory, "this process")
+    lanes = next(lanes for lanes in (None, 8, 4, 2, 1) if fits(workers, lanes))
     return Capacity(workers, lanes, need(workers, lanes))
 
 
@@ -77,9 +82,25 @@ def _largest(works: Sequence[Work], count: int = 64) -> list[Work]:
 
 def _peaks(measurement: Measurement[Any], work: Work, workers: int, lanes: int | None) -> list[int]:
     """The memory of each worker that can be busy with this point."""
-    share = work.missing.share
-    walker = measurement.walker(work.point, lanes)
-    runs = math.ceil(work.left / workers)
-    formulas = min(runs, share.instances)
-    results = min(runs, walker.lanes) * measurement.result_bytes(work.point)
-    return [walker.memory(formulas, runs) + results] * min(workers, work.left)
+    runs = math.ceil(work.size / workers)
+    formulas = min(runs, work.missing.share.instances)
+    return [walker_bytes(measurement, work.point, lanes, formulas, runs)] * min(workers, work.size)
+
+
+def walker_bytes(
+    measurement: Measurement[Any], point: Point[Any], lanes: int | None, formulas: int, runs: int
+) -> int:
+    """The peak of one walker, with its results and its checkpoints on their way to disk."""
+    walker = measurement.walker(point, lanes)
+    results = min(runs, walker.lanes) * measurement.result_bytes(point)
+    # A save is held twice. It has at most 3/8 of the runs' own state, and all of a population.
+    saves = 3 * walker.memory(0, runs) // 4 + 5 * walker.memory(0, 0) // 4
+    return walker.memory(formulas, runs) + results + saves
+
+
+def too_large(source: Source, need: int, memory: int, holder: str) -> InputError:
+    return InputError(
+        f"a run at n = {source.n}, m = {source.m} needs about {size_text(need)} of memory even on "
+        f"one worker, and {holder} may use {size_text(memory)}; make the job smaller, or ask for "
+        "more memory"
+    )

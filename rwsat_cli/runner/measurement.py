@@ -1,7 +1,7 @@
 """What the runner needs of an experiment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -15,6 +15,7 @@ from rwsat_cli.rules import RULES
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.parameters import Params, params_text
 from rwsat_cli.store.columns import FORMAT_VERSION, RUN_COLUMNS, arrow_schema
+from rwsat_cli.store.rows import Rows
 from rwsat_cli.store.schema import Label, RunSchema
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.version import VERSION
@@ -73,6 +74,12 @@ class Measurement(ABC, Generic[S]):
     schema: RunSchema
     runs_to_cutoff = False
     """Whether runs usually last until the cutoff, so that their flips show how far they are."""
+    asks_solver = False
+    """Whether `measure` may take long over an unsolved run. Results then have one value a run."""
+    summarized: tuple[str, ...]
+    """The measured columns that a summary reads."""
+    first_round = 8
+    """The formulas, or a file's runs, at which `rel_error` is first judged: a power of 2."""
 
     def conditions(self, settings: S) -> dict[str, Any]:
         """The value in force of each of the schema's settings."""
@@ -99,7 +106,11 @@ class Measurement(ABC, Generic[S]):
 
     @abstractmethod
     def measure(self, point: Point[S], results: Results, cancelled: Cancelled) -> Measured:
-        """The measured columns for these runs. They are dropped if `cancelled()`."""
+        """The measured columns for these runs. They are dropped if `cancelled()` said yes."""
+
+    @abstractmethod
+    def error(self, rows: Rows) -> float:
+        """The error that `rel_error` bounds, from one point's rows; NaN if they give none."""
 
     def result_bytes(self, point: Point[S]) -> int:
         """The memory that one run's results take on their way to disk."""
@@ -125,8 +136,22 @@ class Measurement(ABC, Generic[S]):
         }
 
     def walker(
-        self, point: Point[S], lanes: int | None = None, cancelled: Cancelled = lambda: False
+        self,
+        point: Point[S],
+        lanes: int | None = None,
+        cancelled: Cancelled = lambda: False,
+        before_review: Callable[[], None] = lambda: None,
     ) -> _kernel.Walker:
+        options = self.walker_options(point, cancelled)
+        if worth_continuing := options.get("worth_continuing"):
+
+            def review(instance: int) -> bool | None:
+                """An answer that was cut short is none, and the run is saved still waiting."""
+                before_review()
+                answer = bool(worth_continuing(instance))
+                return None if cancelled() else answer
+
+            options = options | {"worth_continuing": review}
         return walker_on(
             point.source.for_kernel(),
             seed=point.settings.seed,
@@ -135,15 +160,25 @@ class Measurement(ABC, Generic[S]):
             params=point.params,
             restart=restart_steps(point.settings.restart, point.source.n),
             lanes=lanes,
-            **self.walker_options(point, cancelled),
+            layout=point.settings.layout,
+            **options,
         )
 
     def rows(
-        self, point: Point[S], finished: Sequence[Results], cancelled: Cancelled
-    ) -> pa.RecordBatch:
-        results = {name: np.concatenate([part[name] for part in finished]) for name in finished[0]}
+        self, point: Point[S], results: Results, cancelled: Cancelled
+    ) -> pa.RecordBatch | None:
+        """None if the measurement was cut short."""
+        is_cut_short = False
+
+        def poll() -> bool:
+            nonlocal is_cut_short
+            is_cut_short = is_cut_short or cancelled()
+            return is_cut_short
+
         measured = {name: results[name] for name in RUN_COLUMNS}
-        measured |= self.measure(point, results, cancelled)
+        measured |= self.measure(point, results, poll)
+        if is_cut_short:
+            return None
         arrays = [
             pa.array(measured[one.name], one.type, from_pandas=True)
             if one.name in measured

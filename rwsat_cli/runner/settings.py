@@ -1,7 +1,8 @@
 """The settings of a sweep: its grid, its runs, and where they are computed."""
 
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,8 @@ from rwsat_cli.settings.common import OutputSettings, Seed
 from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
 from rwsat_cli.settings.kinds import MAX_GRID_POINTS, Address, Integer, Real, Shard, ShardOf
 from rwsat_cli.system.errors import InputError
+
+CHECKPOINT_SECONDS = 60
 
 Restart = Annotated[
     float | None,
@@ -26,6 +29,10 @@ Restart = Annotated[
 @dataclass(frozen=True, kw_only=True)
 class GridSettings(FormulaSettings, RuleSettings):
     """Every formula meets every rule."""
+
+
+def forced_layout() -> str | None:
+    return os.environ.get("RWSAT_LAYOUT") or None
 
 
 def check_grid_size(counts: Iterable[int]) -> None:
@@ -49,6 +56,16 @@ class ExecutionSettings(OutputSettings):
     shard: Annotated[
         Shard | None, Setting(ShardOf(), "Do only part I of N of the runs, for a job array.", JOB)
     ] = None
+    checkpoint_every: Annotated[
+        float | None,
+        Setting(
+            Real(positive=True),
+            "Seconds between saves of the runs under way. A signal to stop saves them too.",
+            JOB,
+            shown_default=f"{CHECKPOINT_SECONDS}, or more where saving would take over 1%",
+            since=2,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,3 +81,22 @@ class SweepSettings(ExecutionSettings, GridSettings):
         float | None, Setting(Real(positive=True), "The cutoff, in flips per clause.")
     ] = None
     restart: Restart = None
+    rel_error: Annotated[
+        float | None,
+        Setting(
+            Real(positive=True),
+            "Add formulas to each point, or runs to a file, until its main estimate has this "
+            "relative error. instances, or runs, is then the cap.",
+            since=2,
+        ),
+    ] = None
+    layout: str | None = field(default_factory=forced_layout)
+    """Read once and here, so that a Dask worker's own environment changes no run."""
+
+    def check(self) -> None:
+        super().check()
+        if self.rel_error is not None and self.shard is not None:
+            raise InputError(
+                "rel_error needs all of a point's runs, and a shard has only some; "
+                "give each job its own points instead, or use a scheduler"
+            )

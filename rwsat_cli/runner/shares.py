@@ -4,12 +4,15 @@ Shards take turns at a point's runs, carrying on from one point to the next, so 
 gets its part of the slow points and of the fast.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rwsat_cli.settings.kinds import Shard
+from rwsat_cli.store.checkpoints import Run
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.plan import Numbers, Share
 from rwsat_cli.store.schema import Key, RunSchema
@@ -24,6 +27,11 @@ def deal(shares: Iterable[Share], shard: Shard | None) -> list[Share]:
         dealt.append(share._replace(first=(number - 1 - before) % step, step=step))
         before += share.size
     return dealt
+
+
+def among(instances: Numbers, runs: Numbers, some: Iterable[Run]) -> NDArray[np.bool_]:
+    """For each of these runs, whether it is one of `some`."""
+    return np.isin(instances << 32 | runs, [instance << 32 | run for instance, run in some])
 
 
 class Missing:
@@ -44,6 +52,17 @@ class Missing:
             positions -= np.arange(len(positions))
             self._done_at_start = int(np.searchsorted(positions, 1))
             self._missing_before = positions[self._done_at_start :].copy()
+
+    def before(self, position: int) -> int:
+        """How many of the share's first `position` runs are missing."""
+        if self._missing_before is None or position <= self._done_at_start:
+            return max(0, position - self._done_at_start)
+        later, position = self._missing_before, position - self._done_at_start
+        return position - bisect_left(range(len(later)), position, key=lambda i: later[i] + i)
+
+    def __contains__(self, run: Run) -> bool:
+        positions = self.share.positions(*np.array(run, np.int64).reshape(2, 1)).tolist()
+        return any(self.before(position + 1) > self.before(position) for position in positions)
 
     def runs(self, start: int, stop: int) -> tuple[Numbers, Numbers]:
         """The instances and run numbers of missing runs `start` to `stop - 1`."""

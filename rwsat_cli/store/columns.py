@@ -85,6 +85,7 @@ SETTINGS = (
     Column("restart", REAL, "Flips per variable between restarts; null for none."),
     Column("t_max", REAL, "The cutoff in flips per clause; null under `u_max`."),
     Column("seed", INTEGER, "The seed.", nullable=False),
+    Column("layout", TEXT, "The layout that `RWSAT_LAYOUT` forced; else null.", since=2),
 )
 RUN = (
     Column("instance", INTEGER, "The formula's number at its grid point, from 0.", nullable=False),

@@ -9,8 +9,10 @@ import json
 import os
 import struct
 import threading
+import time
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -20,7 +22,7 @@ import numpy as np
 import pyarrow as pa
 
 from rwsat_cli.store.columns import arrow_schema
-from rwsat_cli.store.lock import journal_folder, journal_parts
+from rwsat_cli.store.lock import PLAN_NAME, checkpoint_files, journal_folder, journal_parts
 from rwsat_cli.store.migrations import later_columns, require_known, upgraded
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.plan import Plan, decoded_plan
@@ -38,14 +40,14 @@ _PIECE_BYTES = 2**21
 class _Record(NamedTuple):
     label: bytes
     rows: bytes
-    end: int
+    start: int
 
 
 class Journal:
     def __init__(self, output: Path) -> None:
         self._output, self.folder = output, journal_folder(output)
         self.scratch = self.folder / "merged"
-        self._plan = self.folder / "plan.json"
+        self._plan = self.folder / PLAN_NAME
 
     def parts(self) -> list[Path]:
         return journal_parts(self._output)
@@ -55,8 +57,14 @@ class Journal:
         return self._plan.exists() or bool(self.parts())
 
     def clear(self) -> None:
+        """Forget the plan and the finished runs. Checkpoints stay."""
         for part in self.parts():
             part.unlink()
+        self._plan.unlink(missing_ok=True)
+
+    def drop_checkpoints(self) -> None:
+        for path in checkpoint_files(self._output):
+            path.unlink()
 
     def plan(self, schemas: Mapping[str, Schema]) -> Plan | None:
         try:
@@ -80,14 +88,7 @@ class Journal:
     def rows(self, schema: RunSchema) -> Rows:
         loaders: list[Loader] = []
         for part in self.parts():
-            start = end = 0
-            for record in _records(part):
-                end = record.end
-                if end - start >= _PIECE_BYTES:
-                    loaders.append(partial(_load, schema, part, start, end))
-                    start = end
-            if end > start:
-                loaders.append(partial(_load, schema, part, start, end))
+            loaders += (partial(_load, schema, part, starts) for starts in _pieces(part))
         return Rows(schema, loaders)
 
 
@@ -99,7 +100,8 @@ class JournalWriter:
         numbers = [part.stem.removeprefix("part-") for part in journal.parts()]
         self._number = max((int(number) for number in numbers if number.isdigit()), default=0)
         self._file: BinaryIO | None = None
-        self._closed = False
+        self._failure: str | None = None
+        self._synced_at = time.monotonic()
         self._mutex = threading.Lock()
 
     def append(self, label: Label, rows: pa.RecordBatch) -> None:
@@ -107,22 +109,23 @@ class JournalWriter:
         payload = rows.serialize()
         checksum = zlib.crc32(payload, zlib.crc32(names))
         with self._writing():
-            if self._closed:
-                return
             file = self._part()
-            file.write(_HEADER.pack(len(names), payload.size, checksum) + names)
-            file.write(payload)
+            # In one call, so that Ctrl-C tears no record ahead of those that it brings in.
+            file.write(b"".join([_HEADER.pack(len(names), payload.size, checksum), names, payload]))
             file.flush()
 
-    def sync(self) -> None:
-        """Make what is written safe from a power cut too."""
+    def sync(self, unless_within: float = 0.0) -> None:
+        """Make what is written safe from a power cut too, unless it was so few seconds ago."""
+        if time.monotonic() - self._synced_at < unless_within:
+            return
         with self._writing():
-            if self._file is not None and not self._closed:
+            if self._file is not None:
                 os.fsync(self._file.fileno())
+            self._synced_at = time.monotonic()
 
     def close(self) -> None:
         with self._mutex:
-            self._closed = True
+            self._failure = self._failure or "the sweep is over"
             if self._file is not None:
                 with suppress(OSError):  # only after a write that has already failed aloud
                     self._file.close()
@@ -141,22 +144,27 @@ class JournalWriter:
     @contextmanager
     def _writing(self) -> Iterator[None]:
         with self._mutex:
-            try:
-                yield
-            except OSError as error:
-                self._closed = True  # a record after a torn one could not be read
-                raise RunError(f"cannot write in {self._folder} ({error.strerror})") from None
+            if self._failure is None:  # a record after a torn one could not be read
+                try:
+                    yield
+                    return
+                except OSError as error:
+                    self._failure = error.strerror
+            raise RunError(f"cannot write in {self._folder} ({self._failure})")
 
 
-def _records(part: Path, start: int = 0) -> Iterator[_Record]:
+def _records(part: Path, starts: Iterable[int] | None = None) -> Iterator[_Record]:
+    """Those that begin at `starts`, or else all, up to the first that is torn."""
     try:
         with part.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            file.seek(start)
-            while len(header := file.read(_HEADER.size)) == _HEADER.size:
+            end = os.fstat(file.fileno()).st_size
+            for start in iter(file.tell, end) if starts is None else starts:
+                file.seek(start)
+                if len(header := file.read(_HEADER.size)) < _HEADER.size:
+                    return
                 label_size, rows_size, checksum = _HEADER.unpack(header)
-                start += _HEADER.size + label_size + rows_size
-                if label_size == 0 or start > size:
+                size = _HEADER.size + label_size + rows_size
+                if label_size == 0 or start + size > end:
                     return
                 label, rows = file.read(label_size), file.read(rows_size)
                 if zlib.crc32(rows, zlib.crc32(label)) != checksum:
@@ -168,15 +176,40 @@ def _records(part: Path, start: int = 0) -> Iterator[_Record]:
         ) from None
 
 
-def _load(schema: RunSchema, part: Path, start: int, end: int, columns: Sequence[str]) -> Piece:
+def _pieces(part: Path) -> Iterator[list[int]]:
+    """The starts of each piece's records.
+
+    Threads write several points at once. Pieces that mixed large ones would all overlap, and the
+    merge would have to hold them all.
+    """
+    by_label: dict[bytes, list[tuple[int, int]]] = defaultdict(list)
+    for label, rows, start in _records(part):
+        by_label[label].append((start, len(label) + len(rows)))
+    small: list[tuple[int, int]] = []
+    groups = [small]
+    for records in by_label.values():
+        if sum(size for _, size in records) > _PIECE_BYTES // 8:
+            groups.append(records)
+        else:
+            small += records
+    for records in groups:
+        starts, held = [], 0
+        for start, size in records:
+            starts.append(start)
+            if (held := held + size) >= _PIECE_BYTES:
+                yield starts
+                starts, held = [], 0
+        if starts:
+            yield starts
+
+
+def _load(schema: RunSchema, part: Path, starts: Sequence[int], columns: Sequence[str]) -> Piece:
     numbers: dict[bytes, int] = {}
     label_of_record, payloads = [], []
-    for record in _records(part, start):
+    for record in _records(part, starts):
         label_of_record.append(numbers.setdefault(record.label, len(numbers)))
         payloads.append(pa.py_buffer(record.rows))
-        if record.end == end:
-            break
-    else:
+    if len(payloads) < len(starts):
         raise RunError(f"{part} changed while it was being read; try again")
     labels, later = [json.loads(label) for label in numbers], later_columns(schema.shared)
     # Format 1 did not name the columns of its rows.

@@ -37,12 +37,15 @@ class Plan(NamedTuple):
     schema: RunSchema
     overwrite: bool
     shares: list[Share]
+    may_stop_early: bool = False
+    """Whether some shares are only the caps of `rel_error`."""
 
     def encoded(self) -> bytes:
         names = [column.name for column in self.schema.shared]
         shares = [([label[name] for name in names], *rest) for label, *rest in self.shares]
-        content = {"command": self.schema.command, "overwrite": self.overwrite}
-        return json.dumps(content | {"columns": names, "shares": shares}).encode()
+        content: dict[str, Any] = {"command": self.schema.command, "overwrite": self.overwrite}
+        content |= {"may_stop_early": self.may_stop_early, "columns": names, "shares": shares}
+        return json.dumps(content).encode()
 
 
 def decoded_plan(data: bytes, schemas: Mapping[str, Schema]) -> Plan | None:
@@ -60,6 +63,6 @@ def decoded_plan(data: bytes, schemas: Mapping[str, Schema]) -> Plan | None:
             Share(upgraded(dict(zip(names, values, strict=True)), later), *rest)
             for values, *rest in content["shares"]
         ]
-        return Plan(schema, content["overwrite"], shares)
+        return Plan(schema, content["overwrite"], shares, content.get("may_stop_early", False))
     except (ValueError, TypeError, LookupError):
         return None

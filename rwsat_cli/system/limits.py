@@ -1,6 +1,7 @@
 """The cores and the memory that this process may use, also under a queue or in a container."""
 
 import math
+import os
 import resource
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,10 +11,14 @@ import psutil
 
 from rwsat_cli.system.errors import InputError
 
+_ARENA_BYTES = 2**26
+
 
 def usable_cores() -> int:
     affinity = getattr(psutil.Process(), "cpu_affinity", None)  # macOS has none
     limits = [len(affinity()) if affinity else psutil.cpu_count() or 1]
+    if cores := _slurm_cores():
+        limits.append(cores)
     quotas = zip(
         _cgroup("cpu", "cpu.cfs_quota_us"), _cgroup("cpu", "cpu.cfs_period_us"), strict=False
     )
@@ -25,12 +30,25 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     limits = [psutil.virtual_memory().total]
-    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-        soft, _ = resource.getrlimit(kind)
-        if soft != resource.RLIM_INFINITY:
+    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA, resource.RLIMIT_RSS):
+        if soft := _rlimit(kind):
             limits.append(soft)
+    per_core = _slurm("MEM_PER_CPU") * (_slurm("CPUS_ON_NODE") or _slurm_cores())
+    if mebibytes := _slurm("MEM_PER_NODE") or per_core:
+        limits.append(mebibytes * 2**20)
     texts = [*_cgroup("", "memory.max"), *_cgroup("memory", "memory.limit_in_bytes")]
     return min(limits + [int(text) for text in texts if text.isdigit()])
+
+
+def address_space_room() -> float:
+    """What `ulimit -v` leaves of the address space."""
+    limit = _rlimit(resource.RLIMIT_AS)
+    return limit - psutil.Process().memory_info().vms if limit else math.inf
+
+
+def thread_address_space() -> int:
+    """What a thread reserves: its stack, and glibc's arena for what it allocates."""
+    return (_rlimit(resource.RLIMIT_STACK) or 2**23) + _ARENA_BYTES
 
 
 def require_memory(what: str, need: int) -> None:
@@ -43,6 +61,22 @@ def require_memory(what: str, need: int) -> None:
 
 def size_text(size: float) -> str:
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
+
+
+def _rlimit(kind: int) -> int:
+    """0 for none."""
+    soft, _ = resource.getrlimit(kind)
+    return 0 if soft == resource.RLIM_INFINITY else soft
+
+
+def _slurm(name: str) -> int:
+    """A site without control groups states a job's limits only here. 0 stands for none."""
+    text = os.environ.get(f"SLURM_{name}", "")
+    return int(text) if text.isdecimal() else 0
+
+
+def _slurm_cores() -> int:
+    return _slurm("CPUS_PER_TASK") or _slurm("CPUS_ON_NODE")
 
 
 def _cgroup(controller: str, name: str) -> Iterator[str]:

@@ -104,9 +104,12 @@ def test_a_signal_stops_a_walk_that_would_never_end(tmp_path):
     with started("plateau --n 1e3 --alpha 9 --t-max 1e12 -o a.parquet", cwd=tmp_path) as process:
         wait_until((tmp_path / ".a.parquet.journal" / "plan.json").exists)
         process.send_signal(signal.SIGTERM)
-        assert process.communicate(timeout=PATIENCE) == ("", "rwsat: interrupted\n")
-    assert process.returncode == 130
-    assert not list(tmp_path.iterdir())
+        out, errors = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, out) == (130, "")
+    # Only a checkpoint is worth leaving behind, and the walk may not have begun.
+    is_kept = "checkpoints are kept" in errors
+    assert is_kept or errors == "rwsat: interrupted\n"
+    assert is_kept == bool(list(tmp_path.iterdir()))
 
 
 @pytest.mark.parametrize("line", ["--help", "-h", "tres -h"])

@@ -69,6 +69,19 @@ def test_a_review_ends_only_the_runs_that_are_not_worth_continuing(layout):
     assert_same_results(*({name: r[name][1::2] for name in r} for r in (results, unchecked)))
 
 
+def test_a_review_that_is_put_off_is_made_when_the_run_resumes():
+    settings = {"seed": 0, "cutoff": 900, "review_at": 300}
+    walker = Walker(HARD, **settings, worth_continuing=lambda _: None)
+    walker.feed([0], [0])
+    for _ in range(3):
+        assert len(walker.advance(10**6)["run"]) == 0
+    assert walker.flips_under_way == 300
+    [(_, _, state)] = walker.save()
+    resumed = Walker(HARD, **settings, worth_continuing=lambda _: False)
+    resumed.resume(state)
+    assert resumed.advance(10**6)["flips"].tolist() == [300]
+
+
 def test_an_error_at_the_review_is_raised_and_no_run_is_returned():
     walker = Walker(HARD, seed=0, cutoff=900, review_at=3, worth_continuing=lambda _: 1 / 0)
     walker.feed([0], [0])

@@ -32,6 +32,10 @@ def test_the_missing_runs_are_those_not_held(count, first, held):
     instance, run = np.array(held, np.int64).reshape(-1, 2).T
     missing = Missing(share, [share.positions(instance, run)])
     assert runs_of(missing) == [each for each in runs_of(Missing(share)) if each not in held]
+    all_runs = runs_of(Missing(share))
+    for position, run in enumerate(all_runs):
+        assert missing.before(position) == sum(each not in held for each in all_runs[:position])
+        assert (run in missing) == (run not in held)
 
 
 def test_runs_are_numbered_without_listing_them():

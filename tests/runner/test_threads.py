@@ -1,5 +1,6 @@
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from rwsat_cli.runner.backlog import Backlog, Work
 from rwsat_cli.runner.capacity import Capacity
 from rwsat_cli.runner.measurement import Point
 from rwsat_cli.runner.shares import Missing
-from rwsat_cli.runner.threads import run_on_threads
+from rwsat_cli.runner.threads import Crew
 from rwsat_cli.store.plan import Share
 from tests.running import PATIENCE
 
@@ -17,12 +18,12 @@ from tests.running import PATIENCE
 class ScriptedExperiment:
     """Its walkers call `step` with their queue, and end the runs that it returns."""
 
-    runs_to_cutoff = True
+    runs_to_cutoff, asks_solver = True, False
 
     def __init__(self, step):
-        self.step, self.done, self.advances = step, [], 0
+        self.step, self.done, self.advances, self.notes = step, [], 0, []
 
-    def walker(self, point, lanes, cancelled):
+    def walker(self, point, lanes, cancelled, before_review):
         return ScriptedWalker(self)
 
     def cutoff(self, point):
@@ -31,20 +32,24 @@ class ScriptedExperiment:
     def result_bytes(self, point):
         return 100
 
-    def rows(self, point, finished, cancelled):
-        return [run for results in finished for run in results["run"]]
+    def rows(self, point, results, cancelled):
+        return results["run"]
+
+    def record(self, label, ended):
+        self.done.extend(ended.rows)
 
     def run(self, runs, workers):
         point = Point(random_source("sat", 3, 10, 1), "walk", None, None)
-        works = [Work(point, Missing(Share((), 1, runs)))]
-        backlog = self.backlog = Backlog(works, lambda label, rows: self.done.extend(rows))
-        run_on_threads(self, backlog, Capacity(workers, None, 0), lambda: None)
+        works = [Work(point, Missing(Share((), 1, runs)), runs)]
+        ledger = SimpleNamespace(record=self.record, note_refusals=list)
+        backlog = self.backlog = Backlog(self, works, ledger)
+        Crew(self, backlog, Capacity(workers, None, 0), None).run(lambda: None, self.notes.append)
         assert sorted(self.done) == list(range(runs))
         assert backlog.progress().fraction == 1
 
 
 class ScriptedWalker:
-    lanes, flips = 8, 0
+    lanes, flips, flips_under_way = 8, 0, 0
 
     def __init__(self, experiment):
         self.experiment, self.queue = experiment, []
@@ -59,9 +64,12 @@ class ScriptedWalker:
     def advance(self):
         self.experiment.advances += 1
         self.flips += 25 * len(self.queue)
+        self.flips_under_way += 25 * len(self.queue)
         ended = set(self.experiment.step(self.queue))
         self.queue = [run for run in self.queue if run not in ended]
-        return {"run": np.array(sorted(ended), int), "flips": np.full(len(ended), 100)}
+        self.flips_under_way *= bool(self.queue)
+        runs = np.array(sorted(ended), int)
+        return {"instance": 0 * runs, "run": runs, "flips": 0 * runs + 100, "solved": runs < 0}
 
 
 def test_a_few_runs_on_one_formula_are_spread_over_all_workers():
@@ -112,6 +120,20 @@ def test_a_slow_run_is_recorded_before_the_walker_goes_on():
 
     experiment = ScriptedExperiment(step)
     experiment.run(runs=3, workers=1)
+
+
+def test_the_threads_that_the_system_allows_do_all_the_work(monkeypatch):
+    start, allowed = threading.Thread.start, iter([True, True, False])
+
+    def start_or_refuse(thread):
+        if not next(allowed):
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_or_refuse)
+    experiment = ScriptedExperiment(list)
+    experiment.run(runs=100, workers=32)
+    assert experiment.notes[0].startswith("Using 2 of 32 workers")
 
 
 def test_a_workers_error_reaches_the_caller():

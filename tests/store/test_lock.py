@@ -1,9 +1,12 @@
 import errno
 import fcntl
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
+from rwsat_cli.store import lock
 from rwsat_cli.store.lock import locked
 from tests.running import started, wait_until
 
@@ -53,9 +56,54 @@ def test_a_very_long_name_can_be_locked(rwsat):
     rwsat(f"generate --n 10 --alpha 2 -o {'x' * 250}.cnf", expect=0)
 
 
-def test_other_writers_do_without_a_lock_where_no_sweep_can_have_one(rwsat, monkeypatch):
+@pytest.fixture(params=[errno.ENOLCK, errno.EOPNOTSUPP, 524, errno.ENOSYS])
+def no_flock(request, monkeypatch):
     def refuse(*arguments):
-        raise OSError(errno.ENOLCK, "No locks available")
+        raise OSError(request.param, "no flock here")
 
     monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setattr(lock, "_LEASE_SECONDS", 0.3)
+
+
+def test_without_flock_a_sweep_runs_and_resumes(rwsat, interrupted, no_flock):
+    interrupted(f"{SWEEP} -o a.parquet")
+    assert rwsat(f"{SWEEP} -o a.parquet", expect=0).err.startswith("6 runs in")
     rwsat("generate --n 10 --alpha 2 -o a.cnf", expect=0)
+    assert sorted(path.name for path in Path().iterdir()) == ["a.cnf", "a.parquet"]
+
+
+@pytest.mark.parametrize("no_flock", [errno.ENOLCK], indirect=True)
+def test_without_flock_a_second_writer_is_still_refused(rwsat, no_flock, monkeypatch):
+    monkeypatch.setattr(lock, "_LEASE_SECONDS", 1.0)
+    with locked(Path("a.parquet")), ThreadPoolExecutor() as pool:
+        second = pool.submit(rwsat, f"{SWEEP} -o a.parquet", expect=2)
+        assert "another rwsat is writing" in second.result().err
+
+
+@pytest.mark.parametrize("no_flock", [errno.ENOSYS], indirect=True)
+def test_a_requeued_job_takes_over_the_lease_of_one_killed_on_another_node(rwsat, no_flock):
+    lease = Path(".a.parquet.journal/lease")
+    with locked(Path("a.parquet")):
+        claim = lease.read_text()
+    lease.parent.mkdir()
+    assert socket.gethostname() in claim
+    lease.write_text(claim.replace(socket.gethostname(), "node17"))
+    assert "whether the last writer" in rwsat(f"{SWEEP} -o a.parquet", expect=0).err
+    assert list(Path().iterdir()) == [Path("a.parquet")]
+
+
+@pytest.mark.parametrize("no_flock", [errno.ENOLCK], indirect=True)
+def test_a_sweep_that_loses_its_lease_stops_and_leaves_the_folder(rwsat, no_flock):
+    folder = Path(".a.parquet.journal")
+
+    def take_over():
+        wait_until((folder / "plan.json").exists)
+        (folder / "theirs").write_text("another claim")
+        (folder / "theirs").replace(folder / "lease")
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(take_over)
+        outcome = rwsat("plateau --n 100 --alpha 9 --t-max 1e12 -o a.parquet", expect=1)
+    assert "lost the lock on a.parquet" in outcome.err
+    assert (folder / "lease").read_text() == "another claim"
+    assert (folder / "plan.json").exists()

@@ -9,7 +9,6 @@ from typing import Any
 from rwsat_cli.store.columns import COMMON
 from rwsat_cli.store.migrations import is_implied
 
-_PLACES_SHOWN = 3
 # Seven or more numbers in a row, as a detail may list every size of a grid.
 _LONG_LIST = re.compile(r"\d[\d.]*(?:, \d[\d.]*){6,}(?![\d.]|, [\d.])")
 _NEVER_SHOWN = ("command", "m", "source_hash")
@@ -46,7 +45,9 @@ def place_name(place: Mapping[str, Any], shown: set[str]) -> str:
     return ", ".join(parts)
 
 
-def worded(remarks: Iterable[tuple[Mapping[str, Any], Remark]], shown: set[str]) -> list[str]:
+def worded(
+    remarks: Iterable[tuple[Mapping[str, Any], Remark]], shown: set[str], most_places: int = 3
+) -> list[str]:
     """One note for each concern, naming the first places where it arose."""
     by_concern: dict[str, list[tuple[Mapping[str, Any], str]]] = defaultdict(list)
     for place, remark in remarks:
@@ -57,13 +58,13 @@ def worded(remarks: Iterable[tuple[Mapping[str, Any], Remark]], shown: set[str])
     for concern, cases in by_concern.items():
         named = [
             (place_name(place, shown), _LONG_LIST.sub(_abridged, detail))
-            for place, detail in cases[:_PLACES_SHOWN]
+            for place, detail in cases[:most_places]
         ]
         listed = [
             f"{name} ({detail})" if name and detail else name or detail for name, detail in named
         ]
-        if len(cases) > _PLACES_SHOWN:
-            listed.append(f"and {len(cases) - _PLACES_SHOWN:,} more")
+        if len(cases) > most_places:
+            listed.append(f"and {len(cases) - most_places:,} more")
         notes.append(f"{concern} Here: {'; '.join(listed)}." if any(listed) else concern)
     return notes
 

@@ -80,6 +80,10 @@ class Escape(Resolution[EscapeSettings]):
     summarized = (*Resolution.summarized, "log_p")
     statistics = Resolution.statistics + splitting.STATISTICS
     predicted = "zeta"
+    main_estimates = ("log_t_mean", "log_p")
+    has_absolute_error = True
+    first_round = 16
+    asks_solver = True
     figures: ClassVar = Resolution.figures | {"zeta": "escape.zeta_figure"}
 
     def conditions(self, settings: EscapeSettings) -> dict[str, Any]:

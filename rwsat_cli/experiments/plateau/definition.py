@@ -78,6 +78,7 @@ class Plateau(Experiment[PlateauSettings]):
     summarized = ("phi0_mean", "phi0_std", "phi0_drift", "solved")
     statistics = STATISTICS
     predicted = "plateau"
+    main_estimates = ("phi0",)
     figures: ClassVar = {
         "histogram": "plateau.histogram_figure",
         "plateau": "plateau.height_figure",

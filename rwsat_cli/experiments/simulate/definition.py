@@ -73,6 +73,7 @@ class Simulate(Experiment[SimulateSettings]):
     )
     summarized = ("t", "u", "phi0")
     statistics = STATISTICS
+    main_estimates = ("phi0",)
     unshown = ("samples", "types")
     figures: ClassVar = {
         "trajectory": "simulate.trajectory_figure",

@@ -28,6 +28,9 @@ class Tres(Resolution[TresSettings]):
     schema = RunSchema("tres", settings=(), measured=TIME_COLUMNS)
     unshown = ("log_t_mean",)
     predicted = "tres"
+    main_estimates = ("t_mean",)
+    first_round = 32
+    asks_solver = True
 
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
         return threshold_and_limits(DIVERGING, entries)

@@ -1,0 +1,59 @@
+"""Where a sweep's work goes: finished runs to the journal, and those under way to checkpoints."""
+
+import threading
+from collections.abc import Iterable
+
+from rwsat_cli.runner.shares import among
+from rwsat_cli.runner.stint import Ended
+from rwsat_cli.store.checkpoints import Checkpoints, Run
+from rwsat_cli.store.journal import JournalWriter
+from rwsat_cli.store.plan import Numbers
+from rwsat_cli.store.schema import Label
+from rwsat_cli.system.errors import Notify, RunError
+
+
+class Ledger:
+    """Safe to use from any thread."""
+
+    def __init__(self, writer: JournalWriter, checkpoints: Checkpoints, notify: Notify) -> None:
+        self._writer, self._checkpoints, self._notify = writer, checkpoints, notify
+        self._said: set[str] = set()
+        self._mutex = threading.Lock()
+
+    def record(self, label: Label, ended: Ended) -> None:
+        self._writer.append(label, ended.rows)
+        if saved := self._saved_among(label, ended.instances, ended.runs):
+            self._writer.sync()  # or a power cut could take both the row and the checkpoint
+            self._checkpoints.remove(label, saved)
+
+    def states(self, label: Label, instances: Numbers, runs: Numbers) -> dict[Run, bytes]:
+        """The checkpoints that there are of these runs."""
+        saved = self._saved_among(label, instances, runs)
+        return {run: self._checkpoints.read(label, run) for run in saved}
+
+    def save(self, label: Label, run: Run, state: bytes) -> bool:
+        """A disk that has no room for a checkpoint may still have it for the rows."""
+        try:
+            self._checkpoints.write(label, run, state)
+        except RunError as error:
+            cause = str(error).rpartition(" (")[2].removesuffix(")")
+            self._note(f"A checkpoint cannot be written ({cause}), so a kill would lose its run.")
+            return False
+        return True
+
+    def note_refusals(self, refusals: Iterable[str]) -> None:
+        for refusal in refusals:
+            self._note(f"A checkpoint is of no use, as {refusal}. That run starts again.")
+
+    def _saved_among(self, label: Label, instances: Numbers, runs: Numbers) -> list[Run]:
+        if not (saved := self._checkpoints.runs(label)):
+            return []
+        is_saved = among(instances, runs, saved)
+        return list(zip(instances[is_saved].tolist(), runs[is_saved].tolist(), strict=True))
+
+    def _note(self, text: str) -> None:
+        """Once, however many runs it concerns."""
+        with self._mutex:
+            if text not in self._said:
+                self._said.add(text)
+                self._notify(text)

@@ -1,0 +1,114 @@
+"""Stopping a point at `rel_error`.
+
+It is judged only when a fixed round is whole, and only by the runs up to that round's end. So the
+rows depend neither on timing, nor on which runs are the quick ones, nor on what else a file holds.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rwsat_cli.runner.measurement import Measurement, Point
+from rwsat_cli.runner.shares import Missing
+from rwsat_cli.store.columns import RUN_COLUMNS
+from rwsat_cli.store.pieces import Piece
+from rwsat_cli.store.rows import Rows
+from rwsat_cli.store.schema import Key
+
+
+def next_round(count: int) -> int:
+    """8, 12, 16, 24, 32, 48, ..."""
+    return count * 3 // 2 if count.bit_count() == 1 else count * 4 // 3
+
+
+def is_enough(goal: float, count: int, error: float, earlier: int, earlier_error: float) -> bool:
+    """Whether `count` units end a point, given the errors now and at the round before.
+
+    A sample that has missed the tail has both a low mean and a low error. So the earlier round
+    must have foretold this error too, and a sample cannot end a point by one lucky moment.
+    """
+    return error <= goal and earlier_error * math.sqrt(earlier / count) <= goal
+
+
+class Goal:
+    """One point on its way to `rel_error`. It counts in formulas, or for a file in runs."""
+
+    def __init__(self, measurement: Measurement[Any], point: Point[Any], missing: Missing) -> None:
+        self._measurement, self._missing = measurement, missing
+        self.rel_error: float = point.settings.rel_error
+        share, is_file = missing.share, point.source.fixed is not None
+        self._unit, self._runs_per_unit = ("run", 1) if is_file else ("instance", share.runs)
+        self._cap = share.runs if is_file else share.instances
+        self._count = min(measurement.first_round, self._cap)
+        self._earlier = 0
+        self._tables: list[pa.Table] = []
+        self.error = math.nan
+        """At the latest whole round; NaN if the runs give no estimate."""
+        self.is_open = True
+
+    @property
+    def is_met(self) -> bool:
+        return self.error <= self.rel_error
+
+    @property
+    def allowed(self) -> int:
+        """The missing runs up to the end of the present round."""
+        return self._missing.before(self._count * self._runs_per_unit)
+
+    def add(self, rows: pa.Table) -> None:
+        if self.is_open:
+            self._tables.append(rows.select(_judged_columns(self._measurement)))
+
+    def judge(self, ended: int) -> None:
+        """Go through the rounds that are whole, now that so many missing runs have ended."""
+        while self.is_open and self.allowed <= ended:
+            before, self.error = self.error, self._measurement.error(self._rows())
+            if self._count == self._cap or is_enough(
+                self.rel_error, self._count, self.error, self._earlier, before
+            ):
+                self.is_open, self._tables = False, []
+            else:
+                self._earlier, self._count = self._count, min(next_round(self._count), self._cap)
+
+    def _rows(self) -> Rows:
+        share = self._missing.share
+        self._tables = [table := pa.concat_tables(self._tables).combine_chunks()]
+        is_in = table[self._unit].to_numpy() < self._count
+        table = table.filter(is_in & (table["run"].to_numpy() < share.runs))
+
+        def load(names: Sequence[str]) -> Piece:
+            return Piece([share.label], np.zeros(len(table), np.intp), table.select(list(names)))
+
+        return Rows(self._measurement.schema, [load])
+
+
+def _judged_columns(measurement: Measurement[Any]) -> list[str]:
+    return list(dict.fromkeys([*RUN_COLUMNS, *measurement.schema.clocks, *measurement.summarized]))
+
+
+def judge_held(
+    measurement: Measurement[Any], goals: Iterable[tuple[Missing, Goal]], held: Rows
+) -> None:
+    """Bring the goals to where the runs that are there take them."""
+    schema = measurement.schema
+    by_identity: dict[Key, list[Goal]] = defaultdict(list)
+    for missing, goal in goals:
+        by_identity[schema.identity(missing.share.label)].append(goal)
+    pieces = held.merged(measurement.summarized, newest=True) if by_identity else ()
+    under_way: set[Goal] = set()
+    for piece in pieces:
+        met = set()
+        for label, rows in piece.rows_by_label():
+            for goal in by_identity.get(schema.identity(label), ()):
+                goal.add(piece.values.take(rows))
+                met.add(goal)
+        # The rows come in order, and a point that is over lets go of its own.
+        for goal in under_way - met:
+            goal.judge(0)
+        under_way = met
+    for goal in under_way:
+        goal.judge(0)

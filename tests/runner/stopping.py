@@ -1,0 +1,65 @@
+"""Stopping a sweep in this process at a chosen step, as a signal or as `kill -9` would."""
+
+import itertools
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from rwsat_cli.runner import measurement
+from rwsat_cli.runner.threads import Crew
+
+
+class SlowWalker:
+    """A real walker that advances by a few steps, and first calls `before`."""
+
+    def __init__(self, walker, steps, before):
+        self._walker, self._steps, self._before = walker, steps, before
+
+    def __getattr__(self, name):
+        return getattr(self._walker, name)
+
+    def advance(self):
+        self._before()
+        return self._walker.advance(self._steps)
+
+
+@contextmanager
+def signals():
+    """Gives a function by which a worker has the sweep interrupted, and waits until it is."""
+    crews, run = [], Crew.run
+
+    def noted_run(crew, *arguments):
+        crews.append(crew)
+        run(crew, *arguments)
+
+    def signal():
+        crews[-1]._outcomes.put(KeyboardInterrupt())
+        crews[-1]._stop.wait()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Crew, "run", noted_run)
+        yield signal
+
+
+@contextmanager
+def stopped_after(advances, steps, *, is_killed=False):
+    """A killed worker saves nothing more."""
+    calls, walker_on = itertools.count(), measurement.walker_on
+
+    def before():
+        if next(calls) == advances:
+            if is_killed:
+                raise KeyboardInterrupt
+            signal()
+
+    def slow_walker(source, **options):
+        return SlowWalker(walker_on(source, **options), steps, before)
+
+    with signals() as signal, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(measurement, "walker_on", slow_walker)
+        yield
+
+
+def checkpoints(output="a.parquet"):
+    return sorted(Path(f".{output}.journal").glob("*.checkpoint"))
