@@ -25,15 +25,6 @@ def next_round(count: int) -> int:
     return count * 3 // 2 if count.bit_count() == 1 else count * 4 // 3
 
 
-def is_enough(goal: float, count: int, error: float, earlier: int, earlier_error: float) -> bool:
-    """Whether `count` units end a point, given the errors now and at the round before.
-
-    A sample that has missed the tail has both a low mean and a low error. So the earlier round
-    must have foretold this error too, and a sample cannot end a point by one lucky moment.
-    """
-    return error <= goal and earlier_error * math.sqrt(earlier / count) <= goal
-
-
 class Goal:
     """One point on its way to `rel_error`. It counts in formulas, or for a file in runs."""
 
@@ -44,7 +35,6 @@ class Goal:
         self._unit, self._runs_per_unit = ("run", 1) if is_file else ("instance", share.runs)
         self._cap = share.runs if is_file else share.instances
         self._count = min(measurement.first_round, self._cap)
-        self._earlier = 0
         self._tables: list[pa.Table] = []
         self.error = math.nan
         """At the latest whole round; NaN if the runs give no estimate."""
@@ -66,13 +56,12 @@ class Goal:
     def judge(self, ended: int) -> None:
         """Go through the rounds that are whole, now that so many missing runs have ended."""
         while self.is_open and self.allowed <= ended:
-            before, self.error = self.error, self._measurement.error(self._rows())
-            if self._count == self._cap or is_enough(
-                self.rel_error, self._count, self.error, self._earlier, before
-            ):
+            was_met, self.error = self.is_met, self._measurement.error(self._rows())
+            # A sample that has missed the tail has a low mean and a low error, so once is too few.
+            if self._count == self._cap or (was_met and self.is_met):
                 self.is_open, self._tables = False, []
             else:
-                self._earlier, self._count = self._count, min(next_round(self._count), self._cap)
+                self._count = min(next_round(self._count), self._cap)
 
     def _rows(self) -> Rows:
         share = self._missing.share

@@ -1,6 +1,12 @@
+import os
 import re
+import resource
+import sys
+
+import pytest
 
 from rwsat_cli.runner import sweep
+from tests.running import PATIENCE, started
 
 LARGE = "tres --n 3e6 --alpha 4 --instances 64 --workers 8 --dry-run"
 
@@ -27,3 +33,16 @@ def test_a_large_grid_counts_though_its_formulas_are_small(rwsat, refusal, monke
     monkeypatch.setattr(sweep, "usable_memory", lambda: 27 * 10**7)
     rwsat("tres --n 100:199 --alpha 1 --dry-run", expect=0)
     assert "grid of 10,100 points needs" in refusal("tres --n 100:199 --alpha 1:2:0.01 --dry-run")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+@pytest.mark.skipif("RWSAT_CHECKED" in os.environ, reason="the sanitizer reserves terabytes")
+def test_many_workers_run_under_a_limit_on_the_address_space(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+
+    line = "tres --n 2e4 --alpha 2 --instances 64 --workers 32"
+    with started(line, cwd=tmp_path, preexec_fn=limit) as process:
+        _, errors = process.communicate(timeout=PATIENCE)
+    assert process.returncode == 0, errors
+    assert "64 runs in" in errors

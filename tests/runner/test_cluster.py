@@ -1,18 +1,25 @@
 """A real Dask cluster, on the loopback interface only."""
 
+import importlib
+import os
+import re
+import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
 
-from rwsat_cli.runner import cluster
+from rwsat_cli.runner import cluster, scheduler, slices
 from rwsat_cli.system.errors import InputError
-from tests.running import PATIENCE, started, wait_for_runs, wait_until
+from tests.runner.stopping import checkpoints
+from tests.running import PATIENCE, environment, started, wait_for_runs, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
+dask_config = pytest.importorskip("dask.config")
 
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -22,7 +29,9 @@ class Cluster:
     def __init__(self, folder, stack):
         self.folder, self.file = folder, folder / "scheduler.json"
         line = f"scheduler {LOOPBACK} --port 0 --scheduler-file {self.file}"
-        stack.enter_context(started(line, "dask", cwd=folder, **SILENT))
+        # Dask then gives a task up with its first worker, as by default it does with its fourth.
+        variables = environment() | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+        stack.enter_context(started(line, "dask", cwd=folder, env=variables, **SILENT))
         wait_until(self.file.exists)
         client = distributed.Client(scheduler_file=str(self.file), set_as_default=False)
         self.client = stack.enter_context(client)
@@ -56,6 +65,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_file(rwsat, dask):
         doomed.kill()
         _, errors = run.communicate(timeout=PATIENCE)
     assert run.returncode == 0, errors
+    assert "sending it again" in errors
     assert Path("a.parquet").read_bytes() == rwsat(f"{sweep} -o -", expect=0).raw
 
 
@@ -66,32 +76,127 @@ def test_workers_need_no_file(rwsat, dask):
     assert remote.raw == rwsat(line, stdin=formula, expect=0).raw
 
 
-def test_an_interruption_frees_the_workers(rwsat, dask):
+def test_an_interruption_brings_the_runs_home_and_frees_the_workers(rwsat, dask):
     def is_walking(dask_worker):
         return any("run_task" in key for key in dask_worker.active_keys)
 
-    with started(f"plateau --n 100 --alpha 9 --t-max 1e12 --scheduler {dask.file}") as run:
+    line = "plateau --n 100 --alpha 9 --t-max 1e12 -o a.parquet"
+    with started(f"{line} --scheduler {dask.file}") as run:
         wait_until(lambda: any(dask.client.run(is_walking).values()))
+        time.sleep(0.2)
         run.terminate()
         assert run.wait(PATIENCE) == 130
+    assert checkpoints()
     wait_until(lambda: not any(dask.client.run(is_walking).values()))
 
 
-def test_a_worker_of_another_version_is_refused(refusal, dask):
-    preload = dask.folder / "older.py"
-    preload.write_text("import rwsat_cli.version\nrwsat_cli.version.VERSION = '0.0.1'\n")
-    with dask.worker(f"--preload {preload}"):
-        message = refusal(f"tres --n 20 --alpha 2 -o a.parquet --scheduler {dask.file}")
-    assert "has rwsat 0.0.1, but this is" in message
+def test_a_long_run_goes_in_slices_that_outlive_the_client(rwsat, dask):
+    line = "plateau --n 1e3 --alpha 4 --t-max 2500 --instances 1"
+    remote = f"{line} --scheduler {dask.file} --checkpoint-every 0.01 -o a.parquet"
+    with started(remote):
+        wait_until(checkpoints)
+    flips = re.search(r"([\d,]+) flips,", rwsat(remote, expect=0).err)[1]
+    assert 0 < int(flips.replace(",", "")) < 10**7
+    assert list(Path().iterdir()) == [Path("a.parquet")]
+    assert Path("a.parquet").read_bytes() == rwsat(f"{line} -o -", expect=0).raw
 
 
-def test_a_task_checks_the_version_too_for_a_worker_that_joins_late(dask):
-    with pytest.raises(InputError, match=r"but this is 9\.9"):
-        dask.client.submit(cluster.run_task, "9.9", b"", b"").result()
+def test_rel_error_gives_the_same_rows_on_a_cluster(rwsat, dask):
+    line = "tres --n 40 --alpha 1,2.5 --instances 5000 --rel-error 0.06 -o -"
+    assert rwsat(f"{line} --scheduler {dask.file}", expect=0).raw == rwsat(line, expect=0).raw
+
+
+def test_a_workers_own_layout_changes_no_run(rwsat, dask):
+    dask.client.run(lambda: os.environ.update(RWSAT_LAYOUT="general"))
+    try:
+        line = "tres --n 40 --alpha 2 -o -"
+        assert rwsat(f"{line} --scheduler {dask.file}", expect=0).raw == rwsat(line, expect=0).raw
+    finally:
+        dask.client.run(lambda: os.environ.pop("RWSAT_LAYOUT"))
+
+
+def test_a_slice_that_no_worker_survives_ends_the_sweep(rwsat, dask, monkeypatch):
+    def killed(future):
+        raise distributed.KilledWorker("run_task", None, 3)
+
+    monkeypatch.setattr(distributed.Future, "result", killed)
+    monkeypatch.setattr(cluster, "_MOST_LOSSES", 2)
+    outcome = rwsat(f"tres --n 20 --alpha 2 --scheduler {dask.file}", expect=1)
+    assert "workers keep dying at n = 20" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "words"),
+    [
+        ("version", "VERSION", "has rwsat 77 (stream"),
+        ("_kernel", "STREAM_VERSION", "(stream 77, format"),
+        ("store.columns", "FORMAT_VERSION", "format 77), but this is"),
+    ],
+)
+def test_a_worker_of_another_version_is_refused(refusal, dask, module, name, words):
+    def exchanged(value):
+        holder = importlib.import_module(f"rwsat_cli.{module}")
+        before = getattr(holder, name)
+        setattr(holder, name, value)
+        return before
+
+    [own] = dask.client.run(exchanged, 77).values()
+    try:
+        assert words in refusal(f"tres --n 20 --alpha 2 -o a.parquet --scheduler {dask.file}")
+    finally:
+        dask.client.run(exchanged, own)
+
+
+def test_a_task_checks_the_versions_too_for_a_worker_that_joins_late(dask):
+    version, stream, columns = slices.own_versions()
+    with pytest.raises(InputError, match=rf"but this is .*stream {stream + 1}"):
+        dask.client.submit(slices.run_task, (version, stream + 1, columns), b"", b"").result()
+
+
+@pytest.mark.verify
+def test_eight_threads_share_a_gigabyte(rwsat, tmp_path):
+    """One run needs some 200 MB. A worker under its nanny is killed at 95% of its limit."""
+    line = "plateau --n 7e5 --alpha 4 --t-max 0.6 --instances 10 -o -"
+    options = {"n_workers": 1, "threads_per_worker": 8, "memory_limit": "1GB"}
+    with distributed.LocalCluster(host="127.0.0.1", dashboard_address=None, **options) as local:
+        first = set(local.scheduler.workers)
+        remote = f"--scheduler {local.scheduler_address}"
+        assert rwsat(f"{line} {remote} --checkpoint-every 0.5", expect=0).raw == rwsat(line).raw
+        assert set(local.scheduler.workers) == first
+        assert "a Dask worker may use 950 MB" in rwsat(f"{line} --n 1e7 {remote}", expect=2).err
+
+
+def test_tls_without_certificates_says_where_they_go(refusal):
+    line = "tres --n 20 --alpha 2 --scheduler tls://127.0.0.1:1"
+    assert "needs certificates; set DASK_DISTRIBUTED__COMM__TLS__CA_FILE" in refusal(line)
+    with dask_config.set(tls_settings("absent.pem", "absent.key")):
+        assert "certificates cannot be loaded" in refusal(line)
+
+
+def tls_settings(certificate, key):
+    roles = {role: {"cert": certificate, "key": key} for role in ("client", "scheduler", "worker")}
+    files = {f"{role}.{kind}": path for role in roles for kind, path in roles[role].items()}
+    files["ca-file"] = certificate
+    return {f"distributed.comm.tls.{name}": path for name, path in files.items()}
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="it makes the certificate")
+def test_tls_takes_its_certificates_from_dasks_configuration(rwsat):
+    make = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -days 1"
+    subprocess.run(f"openssl {make} -keyout a.key -out a.pem".split(), check=True, **SILENT)
+    line = "tres --n 20 --alpha 2 -o -"
+    options = {"n_workers": 1, "processes": False, "protocol": "tls://", "dashboard_address": None}
+    with (
+        dask_config.set(tls_settings("a.pem", "a.key")),
+        distributed.LocalCluster(host="127.0.0.1", security=distributed.Security(), **options) as tls,
+    ):
+        assert tls.scheduler_address.startswith("tls://127.0.0.1")
+        remote = rwsat(f"{line} --scheduler {tls.scheduler_address}", expect=0)
+    assert remote.raw == rwsat(line, expect=0).raw
 
 
 def test_a_scheduler_that_is_not_there_is_named(rwsat, refusal, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(scheduler, "_CONNECT_SECONDS", 0.2)
     line = "tres --n 20 --alpha 2 -o a.parquet --scheduler"
     assert "absent.json is missing or no scheduler file" in refusal(f"{line} absent.json")
     with socket.socket() as deaf:
@@ -102,4 +207,4 @@ def test_a_scheduler_that_is_not_there_is_named(rwsat, refusal, monkeypatch):
 
 def test_without_dask_the_message_says_what_to_install(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "rwsat[cluster]" in refusal("tres --n 20 --alpha 2 --scheduler scheduler.json")
+    assert "dask[distributed]" in refusal("tres --n 20 --alpha 2 --scheduler scheduler.json")

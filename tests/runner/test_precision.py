@@ -9,7 +9,7 @@ import pytest
 
 import rwsat_cli
 from rwsat_cli.experiments.registry import experiment_named
-from rwsat_cli.runner.precision import is_enough, next_round
+from rwsat_cli.runner.precision import next_round
 from tests.runner.stopping import stopped_after
 
 SWEEP = "tres --n 40 --alpha 1,2.5 --instances 5000"
@@ -44,7 +44,7 @@ def test_each_point_stops_soon_after_its_error_is_reached(rwsat, line, value, er
     assert "the cap" not in outcome.out
     summary = rwsat_cli.summarize("a.parquet").groupby("alpha").last()
     errors = summary[error] / (summary[value] if is_relative else 1)
-    assert errors.between(0.018, 0.03).all()
+    assert errors.between(0.014, 0.03).all()
     assert set(summary["instances"]) < set(rounds(8, 5000))
 
 
@@ -52,7 +52,7 @@ def test_a_file_gets_runs(rwsat):
     rwsat("generate --n 40 --alpha 2.5 -o a.cnf", expect=0)
     rwsat("tres --cnf a.cnf --runs 5000 --rel-error 0.05 -o a.parquet", expect=0)
     [point] = rwsat_cli.summarize("a.parquet").itertuples()
-    assert 0.03 < point.t_se / point.t_mean <= 0.05
+    assert 0.025 < point.t_se / point.t_mean <= 0.05
     assert "raise --runs" in rwsat("tres --cnf a.cnf --runs 50 --rel-error 0.01", expect=0).out
 
 
@@ -73,7 +73,7 @@ def test_rows_depend_neither_on_workers_nor_on_kills_nor_on_how_the_file_grew(rw
 
 
 def test_the_summary_names_the_points_that_hit_the_cap_also_when_asked_again(rwsat):
-    line = "tres --n 100 --alpha 1,3,9 --instances 150 --t-max 500 --rel-error 0.04"
+    line = "tres --n 100 --alpha 1,3,9 --instances 150 --t-max 50 --rel-error 0.04"
     for _ in range(2):
         text = " ".join(rwsat(line, expect=0).out.split())
         assert "raise --instances. Here: n = 100, alpha = 3 (error 0." in text
@@ -106,15 +106,15 @@ def test_it_has_a_default_output_of_its_own_and_no_shards(rwsat, refusal):
 def stopped_means(values, first_round, goal, is_relative):
     """Deal the runs out to one sweep after another: each one's mean, error and size."""
     while True:
-        earlier, before = 0, math.nan
+        before = math.nan
         for count in rounds(first_round, 2**40):
             if count > len(values):
                 return
             mean, se = values[:count].mean(), values[:count].std(ddof=1) / math.sqrt(count)
             error = se / mean if is_relative else se
-            if is_enough(goal, count, error, earlier, before):
+            if before <= goal and error <= goal:
                 break
-            earlier, before = count, error
+            before = error
         yield mean, se, count
         values = values[count:]
 
@@ -128,21 +128,20 @@ def test_the_study_below_follows_the_commands_own_rule(rows_of):
 
 @pytest.mark.verify
 @pytest.mark.parametrize(
-    ("command", "alpha"), [("tres", 2.7), ("tres", 3.0), ("tres", 3.3), ("escape", 3.3)]
+    ("command", "alpha", "most_bias"),
+    [("tres", 2.7, 0.15), ("tres", 3.0, 0.25), ("tres", 3.3, 0.65), ("escape", 3.3, 0.1)],
 )
-def test_stopping_early_hardly_biases_heavy_tailed_times(rwsat, command, alpha):
+def test_with_heavy_tails_the_true_error_is_still_the_one_asked(rwsat, command, alpha, most_bias):
+    """A million runs give the truth. Bias and error are in units of `rel_error`."""
     rwsat(f"{command} --n 60 --alpha {alpha} --t-max 1e6 --instances 1e6 -o a.parquet", expect=0)
     rows = pq.read_table("a.parquet", columns=["t", "solved"]).to_pandas()
     times = rows["t"][rows["solved"]].to_numpy()
-    is_relative = command == "tres"
+    is_relative, first_round = command == "tres", experiment_named(command).first_round
     values = times if is_relative else np.log(np.maximum(times, 1 / (60 * alpha)))
     for goal in (0.2, 0.1, 0.05):
-        first = experiment_named(command).first_round
-        means, errors, counts = np.array([*stopped_means(values, first, goal, is_relative)]).T
-        bias = (means.mean() - values.mean()) / (values.mean() if is_relative else 1)
-        covered = np.mean(abs(means - values.mean()) < 2 * errors)
-        print(
-            f"{command} alpha {alpha}, spread {times.std() / times.mean():.1f}, goal {goal}: "
-            f"{len(means)} sweeps of {np.median(counts):.0f}, bias {bias:+.4f}, {covered:.0%} in 2 se"
-        )
-        assert abs(bias) < goal / 2
+        means = np.array([*stopped_means(values, first_round, goal, is_relative)])[:, 0]
+        misses = (means - values.mean()) / goal / (values.mean() if is_relative else 1)
+        bias, error = misses.mean(), math.sqrt(np.mean(misses**2))
+        print(f"{command}, alpha {alpha}, goal {goal}: bias {bias:+.2f}, error {error:.2f}")
+        assert abs(bias) < most_bias
+        assert error < 1.15

@@ -146,3 +146,13 @@ def test_a_named_pipe_is_written_to_and_not_replaced(rwsat):
     assert os.read(reader, 4) == b"PAR1"
     assert Path("pipe").is_fifo()
     os.close(reader)
+
+
+def test_a_forced_layout_is_in_the_file_and_mixes_with_no_other_runs(rwsat, refusal, monkeypatch):
+    assert "layout" not in rwsat(f"{SWEEP} -o a.parquet", expect=0).out
+    assert pq.read_table("a.parquet")["layout"].unique().to_pylist() == [None]
+    monkeypatch.setenv("RWSAT_LAYOUT", "general")
+    assert "layout = none (not general)" in refusal(f"{SWEEP} -o a.parquet")
+    assert "layout = general" in rwsat(f"{SWEEP} -o b.parquet", expect=0).out
+    assert pq.read_table("b.parquet")["layout"].unique().to_pylist() == ["general"]
+    assert pq.read_table("a.parquet")["flips"] != pq.read_table("b.parquet")["flips"]

@@ -1,0 +1,58 @@
+"""How the slices on one Dask worker share its memory."""
+
+import threading
+
+import numpy as np
+import pytest
+
+from rwsat_cli.experiments.jobs import prepare
+from rwsat_cli.runner import slices
+from rwsat_cli.runner.capacity import walker_bytes
+from rwsat_cli.system.errors import InputError
+from tests.running import PATIENCE
+
+GIGABYTE = 10**9
+
+
+def slice_at(n):
+    job = prepare("plateau", {"n": n, "alpha": 4}, None, print)
+    runs = np.arange(16), np.zeros(16, int)
+    return slices.Slice("", job.experiment, job.sweep.points[0], *runs, {}, None)
+
+
+def test_only_as_many_slices_run_at_once_as_fit():
+    asked, waiting = slice_at(700_000), threading.Semaphore(0)
+    need = walker_bytes(asked.measurement, asked.point, 1, 1, 1)
+    admitted, may_end = [], threading.Event()
+
+    def run():
+        has_waited = False
+
+        def cancelled():
+            nonlocal has_waited
+            if not has_waited:
+                has_waited = True
+                waiting.release()
+            return False
+
+        with slices._lanes_that_fit(asked, GIGABYTE, 8, cancelled):
+            admitted.append(need)
+            waiting.release()
+            may_end.wait(PATIENCE)
+
+    threads = [threading.Thread(target=run) for _ in range(8)]
+    for thread in threads:
+        thread.start()
+        assert waiting.acquire(timeout=PATIENCE)
+    at_once = sum(admitted)
+    may_end.set()
+    for thread in threads:
+        thread.join()
+    assert at_once <= slices.room_for_slices(GIGABYTE) < at_once + need
+    assert len(admitted) == 8
+
+
+def test_a_run_that_no_worker_could_hold_is_refused():
+    room = slices._lanes_that_fit(slice_at(10**7), GIGABYTE, 8, lambda: False)
+    with pytest.raises(InputError, match="a Dask worker may use 950 MB"), room:
+        pass
