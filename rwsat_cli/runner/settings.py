@@ -67,6 +67,11 @@ class ExecutionSettings(OutputSettings):
         ),
     ] = None
 
+    def idle(self) -> dict[str, str]:
+        if self.scheduler is not None:
+            return super().idle() | {"workers": "a cluster's workers have their own threads"}
+        return super().idle()
+
 
 @dataclass(frozen=True, kw_only=True)
 class SweepSettings(ExecutionSettings, GridSettings):
@@ -100,3 +105,8 @@ class SweepSettings(ExecutionSettings, GridSettings):
                 "rel_error needs all of a point's runs, and a shard has only some; "
                 "give each job its own points instead, or use a scheduler"
             )
+
+    def idle(self) -> dict[str, str]:
+        if self.cnf and self.instances > 1:
+            return super().idle() | {"instances": "a file is one formula, so give runs instead"}
+        return super().idle()
