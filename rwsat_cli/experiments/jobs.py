@@ -20,6 +20,7 @@ from rwsat_cli.experiments.registry import experiment_named
 from rwsat_cli.formulas.sources import Source
 from rwsat_cli.runner.backlog import Progress
 from rwsat_cli.runner.measurement import Point, idle_restart
+from rwsat_cli.runner.precision import idle_rel_error
 from rwsat_cli.runner.settings import SweepSettings, check_grid_size
 from rwsat_cli.runner.sweep import Completed, Sweep
 from rwsat_cli.settings.common import OutputSettings
@@ -184,7 +185,8 @@ def _points(
                 points.append(point)
         yield from points
         cutoffs = ((point.source.n, experiment.cutoff(point)) for point in points)
-        idle.append((settings, idle_restart(settings.restart, cutoffs)))
+        reasons = idle_restart(settings.restart, cutoffs) | idle_rel_error(experiment, settings)
+        idle.append((settings, reasons))
     note_idle(idle, notify)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from rwsat_cli.runner.measurement import Measurement, Point
+from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.runner.shares import Missing
 from rwsat_cli.store.columns import RUN_COLUMNS
 from rwsat_cli.store.pieces import Piece
@@ -23,6 +24,14 @@ from rwsat_cli.store.schema import Key
 def next_round(count: int) -> int:
     """8, 12, 16, 24, 32, 48, ..."""
     return count * 3 // 2 if count.bit_count() == 1 else count * 4 // 3
+
+
+def idle_rel_error(measurement: Measurement[Any], settings: SweepSettings) -> dict[str, str]:
+    """For `note_idle`."""
+    name, cap = ("runs", settings.runs) if settings.cnf else ("instances", settings.instances)
+    if cap > (least := next_round(measurement.first_round)):
+        return {}
+    return {"rel_error": f"no point stops before {least} {name}, and the cap is {name} = {cap}"}
 
 
 class Goal:

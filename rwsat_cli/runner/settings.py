@@ -12,6 +12,7 @@ from rwsat_cli.settings.common import OutputSettings, Seed
 from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
 from rwsat_cli.settings.kinds import MAX_GRID_POINTS, Address, Integer, Real, Shard, ShardOf
 from rwsat_cli.system.errors import InputError
+from rwsat_cli.system.files import is_stream
 
 CHECKPOINT_SECONDS = 60
 
@@ -70,6 +71,8 @@ class ExecutionSettings(OutputSettings):
     def idle(self) -> dict[str, str]:
         if self.scheduler is not None:
             return super().idle() | {"workers": "a cluster's workers have their own threads"}
+        if self.output is not None and is_stream(self.output):
+            return super().idle() | {"checkpoint_every": "a sweep into a pipe cannot resume"}
         return super().idle()
 
 

@@ -52,7 +52,7 @@ class Stint:
     ) -> None:
         self._measurement, self._point = measurement, point
         self._cancelled, self._record = cancelled, record
-        self.walker = measurement.walker(point, lanes, cancelled, before_review=self.record)
+        self.walker = measurement.walker(point, lanes, cancelled, self._before_review)
         self.record_size = _RECORD_BYTES // measurement.result_bytes(point)
         self._gathered: list[Results] = []
         self._unmeasured: dict[Run, bytes] = {}
@@ -83,19 +83,26 @@ class Stint:
 
     def gather(self, results: Results) -> None:
         """Take what an advance of the walker gave."""
-        now = time.monotonic()
-        if self._saved_at is None:
-            # Until a save has been timed, the building of the formula stands for it.
-            self._saved_at, self._save_seconds = now, now - self._started
+        self._note_built()
         if len(results["run"]):
             self._gathered.append(results)
             self._ended += len(results["run"])
         if (
             not self.runs_in(_GATHER_SECONDS)
-            or now - self._recorded_at >= _GATHER_SECONDS
+            or time.monotonic() - self._recorded_at >= _GATHER_SECONDS
             or self._ended - self._recorded >= self.record_size
         ):
             self.record()
+
+    def _before_review(self) -> None:
+        self._note_built()
+        self.record()
+
+    def _note_built(self) -> None:
+        """Until a save has been timed, the building of the formula stands for it."""
+        if self._saved_at is None:
+            self._saved_at = time.monotonic()
+            self._save_seconds = self._saved_at - self._started
 
     @property
     def has_unsaved_work(self) -> bool:

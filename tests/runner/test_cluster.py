@@ -167,7 +167,7 @@ def test_eight_threads_share_a_gigabyte(rwsat, tmp_path):
 
 
 def test_tls_without_certificates_says_where_they_go(refusal):
-    line = "tres --n 20 --alpha 2 --scheduler tls://127.0.0.1:1"
+    line = "tres --n 20 --alpha 2 -o a.parquet --scheduler tls://127.0.0.1:1"
     assert "needs certificates; set DASK_DISTRIBUTED__COMM__TLS__CA_FILE" in refusal(line)
     with dask_config.set(tls_settings("absent.pem", "absent.key")):
         assert "certificates cannot be loaded" in refusal(line)

@@ -15,6 +15,7 @@ OTHER = {
     **{"rule": "fms", "rule_param": "0.2", "param": "eta=0.2", "runs": "2", "seed": "1"},
     **{"t_max": "1.5", "t_min": "0.5", "u_max": "1", "restart": "0.5", "samples": "3"},
     **{"types": None, "population": "7", "order": "2", "phi0": "0.1", "instance": "1"},
+    "rel_error": "0.5",
 }
 # These choose the line itself.
 CHOICES = {"cnf", "method", "quantity"}
@@ -86,6 +87,8 @@ def test_no_setting_of_a_prediction_is_ignored_in_silence(rwsat, monkeypatch, qu
         ("tres --n 9 --alpha 1 --t-max 2 --restart 3", "--restart"),
         ("tres --n 9 --alpha 1 --overwrite -o -", "--overwrite"),
         ("tres --n 9 --alpha 1 --scheduler s.json --workers 2 --dry-run", "--workers"),
+        ("tres --n 9 --alpha 1 --checkpoint-every 5 -o -", "--checkpoint-every"),
+        ("simulate --n 9 --alpha 1 --rel-error 0.1", "--rel-error"),
         ("solve a.cnf --t-max 1 --restart 3", "--restart"),
         ("analyze a.parquet --overwrite", "--overwrite"),
         ("run theory.toml --shard 1/2", "--shard"),
