@@ -1,10 +1,9 @@
-"""What the runner costs: `python benchmarks/runner.py [overhead] [scaling] [memory] [signal]`.
+"""What the runner costs: `python benchmarks/runner.py [overhead] [dry-run] [scaling] [memory]`.
 
 Run it on an idle machine with at least two cores. Times are of whole commands, start-up included.
 """
 
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -86,6 +85,15 @@ def overhead() -> None:
         )
 
 
+def dry_run() -> None:
+    for output in ("", "-o a.parquet"):
+        cost = cost_of(f"tres --n 100:1099 --alpha 1.01:11:0.01 --dry-run {output}")
+        print(
+            f"dry run of 10^6 points, {output or 'default output'}: "
+            f"{cost.cpu_seconds:.1f} s of CPU, {cost.megabytes:.0f} MB"
+        )
+
+
 def scaling() -> None:
     Path("mixed.toml").write_text(MIXED_SWEEP)
     one, two = (cost_of(f"run mixed.toml --overwrite --workers {count}") for count in (1, 2))
@@ -114,19 +122,7 @@ def memory() -> None:
         print(f"{command} at n = 10^7, alpha = 4: {cost.megabytes:.0f} MB, {cost.seconds:.0f} s")
 
 
-def interruption() -> None:
-    delays = []
-    for seconds in (1, 2, 4):
-        process = start("plateau --n 1e7 --alpha 4 --instances 1")
-        time.sleep(seconds)
-        process.send_signal(signal.SIGINT)
-        started = time.perf_counter()
-        process.wait()
-        delays.append(time.perf_counter() - started)
-    print(f"Ctrl-C at n = 10^7: answered within {max(delays):.2f} s")
-
-
-BENCHMARKS = {"overhead": overhead, "scaling": scaling, "memory": memory, "signal": interruption}
+BENCHMARKS = {"overhead": overhead, "dry-run": dry_run, "scaling": scaling, "memory": memory}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:

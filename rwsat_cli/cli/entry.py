@@ -2,6 +2,7 @@
 
 import gc
 import os
+import resource
 import signal
 import sys
 import time
@@ -22,6 +23,9 @@ _GRACE_SECONDS = 30
 def main() -> NoReturn:
     # The walk has its own threads, and a pool for linear algebra only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        # Arrow's own allocator reserves a gigabyte, which `ulimit -v` counts.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     gc.set_threshold(200_000)  # or a tenth of the start goes on looking for garbage in libraries
     _prepare_streams()
     code = INTERRUPTED

@@ -5,6 +5,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from rwsat_cli.formulas.sources import Source
 from rwsat_cli.runner.backlog import Work
 from rwsat_cli.runner.measurement import Measurement, Point
@@ -50,6 +52,7 @@ def fit_in_memory(
         return base + sum(peaks[:workers])
 
     # `ulimit -v` also counts what libraries and threads reserve and never use.
+    pa.allocate_buffer(1)  # Arrow reserves at its first allocation
     address_space, per_thread = address_space_room(), thread_address_space()
 
     def fits(workers: int, lanes: int | None) -> bool:

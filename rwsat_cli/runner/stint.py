@@ -119,9 +119,12 @@ class Stint:
         self._reported_at, self._flips, self._under_way = now, flips, under_way
         return spent
 
+    @property
+    def default_interval(self) -> float:
+        return max(CHECKPOINT_SECONDS, _SECONDS_WALKED_PER_SECOND_SAVING * self._save_seconds)
+
     def is_save_due(self, every: float | None) -> bool:
-        if every is None:
-            every = max(CHECKPOINT_SECONDS, _SECONDS_WALKED_PER_SECOND_SAVING * self._save_seconds)
+        every = every or self.default_interval
         return self._saved_at is not None and time.monotonic() - self._saved_at >= every
 
     def save(self, keep: Callable[[Run, bytes], None]) -> None:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from rwsat_cli.runner import sweep
-from tests.running import PATIENCE, started
+from tests.running import PATIENCE, environment, started
 
 LARGE = "tres --n 3e6 --alpha 4 --instances 64 --workers 8 --dry-run"
 
@@ -37,12 +37,17 @@ def test_a_large_grid_counts_though_its_formulas_are_small(rwsat, refusal, monke
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 @pytest.mark.skipif("RWSAT_CHECKED" in os.environ, reason="the sanitizer reserves terabytes")
-def test_many_workers_run_under_a_limit_on_the_address_space(tmp_path):
+@pytest.mark.parametrize(("pool", "workers"), [(None, range(12, 25)), ("mimalloc", range(1, 9))])
+def test_many_workers_run_under_a_limit_on_the_address_space(tmp_path, pool, workers):
+    """A notebook has Arrow's own allocator, which takes half of these 2 GB."""
+
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
 
     line = "tres --n 2e4 --alpha 2 --instances 64 --workers 32"
-    with started(line, cwd=tmp_path, preexec_fn=limit) as process:
+    variables = environment() | ({"ARROW_DEFAULT_MEMORY_POOL": pool} if pool else {})
+    with started(line, cwd=tmp_path, env=variables, preexec_fn=limit) as process:
         _, errors = process.communicate(timeout=PATIENCE)
     assert process.returncode == 0, errors
     assert "64 runs in" in errors
+    assert int(re.search(r"Using (\d+) of 32 workers", errors)[1]) in workers

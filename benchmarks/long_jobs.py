@@ -1,0 +1,117 @@
+"""What a long job can count on: `python benchmarks/long_jobs.py [saves] [signal] [progress]`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from rwsat_cli.experiments.jobs import SweepJob, prepare
+from rwsat_cli.runner.backlog import Progress
+from rwsat_cli.runner.ledger import Ledger
+from rwsat_cli.runner.settings import CHECKPOINT_SECONDS
+from rwsat_cli.runner.stint import Stint
+from rwsat_cli.store.checkpoints import Checkpoints
+from rwsat_cli.store.lock import checkpoint_files, locked
+
+SWEEPS: list[tuple[str, dict[str, object]]] = [
+    ("tres", {"n": "1e3,1e4,3e4", "alpha": "1:2.6:0.2", "instances": 200}),
+    ("escape", {"n": "40:160:20", "alpha": 3.5, "instances": 10_000}),
+    ("escape", {"n": "60:180:40", "alpha": "3,3.6", "instances": 1000}),
+    ("plateau", {"n": "1e3,1e4", "alpha": "2:6:1", "instances": 100}),
+]
+
+
+def sweep_job(command: str, settings: dict[str, object]) -> SweepJob:
+    job = prepare(command, settings | {"workers": 1}, None, print)
+    assert isinstance(job, SweepJob)
+    return job
+
+
+def time_a_save(n: int) -> None:
+    job = sweep_job("simulate", {"n": n, "alpha": 4, "t_max": 10**6})
+    [point], [share] = job.sweep.points, job.sweep.shares
+    stint = Stint(job.experiment, point, None, lambda: False, print)
+    lanes = stint.walker.lanes
+    stint.feed(np.arange(lanes), np.zeros(lanes, np.int64), {})
+    while not stint.walker.flips_under_way:
+        stint.gather(stint.walker.advance())
+    with locked(job.output):
+        checkpoints = Checkpoints(job.output, job.experiment.schema)
+        started, cpu_started = time.perf_counter(), time.process_time()
+        stint.save(lambda run, state: checkpoints.write(share.label, run, state))
+        seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
+    interval = stint.default_interval
+    print(
+        f"n = {n:.0e}, {lanes} runs: a save takes {seconds:.3f} s ({cpu_seconds:.3f} s of CPU), "
+        f"{seconds / interval:.2%} of the interval of {interval:.0f} s, "
+        f"{seconds / CHECKPOINT_SECONDS:.2%} of {CHECKPOINT_SECONDS} s"
+    )
+
+
+def saves() -> None:
+    """One worker's runs, all the way to the disk."""
+    for n in (10**3, 10**5, 10**6, 10**7):
+        time_a_save(n)
+
+
+def signal() -> None:
+    for command in ("simulate", "plateau"):
+        output = Path(f"{command}.parquet")
+        line = f"-m rwsat_cli {command} --n 1e7 --alpha 4 --t-max 1e3 --workers 2 -o {output}"
+        with subprocess.Popen([sys.executable, *line.split()], stderr=subprocess.PIPE) as process:
+            assert process.stderr is not None
+            next(text for text in process.stderr if b"flips/s" in text)
+            time.sleep(5)  # the other worker may still be building its formulas
+            process.terminate()
+            started = time.perf_counter()
+            process.communicate()
+        seconds = time.perf_counter() - started
+        sizes = [path.stat().st_size for path in checkpoint_files(output)]
+        print(
+            f"SIGTERM to {command} at n = 10^7 on two workers: {len(sizes)} runs, "
+            f"{sum(sizes) / 1e6:.0f} MB, saved in {seconds:.1f} s"
+        )
+
+
+def follow(command: str, settings: dict[str, object]) -> None:
+    first_rows: dict[int, float] = {}
+    reports: list[Progress] = []
+    record = Ledger.record
+
+    def noted(ledger: Ledger, label: Any, ended: Any) -> None:
+        first_rows.setdefault(id(label), time.monotonic())
+        record(ledger, label, ended)
+
+    job = sweep_job(command, settings)
+    with patch("time.monotonic", time.process_time), patch.object(Ledger, "record", noted):
+        started = time.monotonic()
+        whole = job.sweep.run(job.output, print, reports.append).progress.seconds
+    judged = [one for one in reports if 0.1 < one.seconds / whole < 0.95]
+    ratios = [one.seconds_left / (whole - one.seconds) for one in judged if one.seconds_left]
+    span = f", {min(ratios):.2f} to {max(ratios):.2f} times the truth" if ratios else ""
+    print(
+        f"{command} {settings}, {whole:.0f} s: every point has rows after "
+        f"{(max(first_rows.values()) - started) / whole:.1%}; from 10% to 95% the time left is "
+        f"shown in {len(ratios) / len(judged):.0%} of the reports{span}"
+    )
+
+
+def progress() -> None:
+    """On one worker, and with CPU time for the clock, so that other work does not count."""
+    for command, settings in SWEEPS:
+        follow(command, settings)
+
+
+BENCHMARKS = {"saves": saves, "signal": signal, "progress": progress}
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[1:] or BENCHMARKS:
+            BENCHMARKS[name]()
