@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import TextIO
 
+import numpy as np
+
 from rwsat_cli.cli.screen import say, show_notes
 from rwsat_cli.cli.tabulate import (
     MISSING,
@@ -18,6 +20,8 @@ from rwsat_cli.experiments.analysis.entry import Statistic
 from rwsat_cli.experiments.analysis.fits import PROCESS
 from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis, Report
 from rwsat_cli.settings.parameters import params_in
+from rwsat_cli.store.pieces import group_rows
+from rwsat_cli.store.rows import changes
 
 _MOST_POINTS, _MOST_TIMES = 200, 11
 _UNSHOWN = ("command", "m", "source_hash")
@@ -75,17 +79,17 @@ def show_fit(fit: Report, stream: TextIO, *, whole: bool = False) -> None:
 
 def _excerpt(summary: Report, point: Sequence[str]) -> list[Record]:
     """The first points, and of a trajectory a few even times."""
-    rows = (row for batch in summary.table.to_batches(1024) for row in batch.to_pylist())
-    records: list[Record] = []
-    for _, group in itertools.groupby(rows, lambda row: [row[name] for name in point]):
-        times = list(group)
+    _, point_of_row = group_rows(summary.table.select(point))
+    rows: list[int] = []
+    for start, end in itertools.pairwise([*np.flatnonzero(changes(point_of_row)), None]):
+        times = range(len(point_of_row))[start:end]
         step = (
             math.ceil((len(times) - 1) / (_MOST_TIMES - 1)) if len(times) > 2 * _MOST_TIMES else 1
         )
-        records += [*times[:-1:step], times[-1]]
-        if len(records) >= _MOST_POINTS:
+        rows += [*times[:-1:step], times[-1]]
+        if len(rows) >= _MOST_POINTS:
             break
-    return records
+    return list(summary.table.take(rows).to_pylist())
 
 
 def _setting_columns(records: Sequence[Record], names: Sequence[str]) -> dict[str, list[str]]:

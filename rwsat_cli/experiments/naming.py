@@ -2,16 +2,18 @@
 
 import dataclasses
 import hashlib
-import itertools
+import operator
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 from rwsat_cli.runner.sweep import Sweep
 from rwsat_cli.settings.common import OutputSettings
 from rwsat_cli.settings.config import Config
 from rwsat_cli.settings.declarations import JOB, declared
+from rwsat_cli.store.columns import Derived
 from rwsat_cli.store.migrations import is_implied, later_columns
-from rwsat_cli.store.schema import PLACE
+from rwsat_cli.store.schema import PLACE, Key
 
 RESULTS_FOLDER = Path("results")
 
@@ -31,19 +33,29 @@ def default_output(
 def runs_asked(sweep: Sweep) -> object:
     """Each share as the first format had it, and then what its later columns add."""
     schema = sweep.measurement.schema
-    is_first = [column.since == 1 for column in PLACE]
+    first_place = operator.itemgetter(*(i for i, one in enumerate(PLACE) if one.since == 1))
     settings = [column.name for column in schema.settings if column.since == 1]
     later = later_columns(schema.shared)
+    sources = [name for one in later if isinstance(one.older, Derived) for name in one.older.names]
+    names = [*settings, *(one.name for one in later), *sources]
+    values_in = operator.itemgetter(*names)
+
+    @cache  # a grid may have a million points, and few differ in these
+    def asked(values: tuple[object, ...], *counts: int, rel_error: float | None) -> Key:
+        label = dict(zip(names, values, strict=True))
+        return (
+            tuple([() if label[name] is None else (label[name],) for name in settings]),
+            *counts,
+            *[(one.name, label[one.name]) for one in later if not is_implied(one, label)],
+            *([("rel_error", rel_error)] if rel_error else []),
+        )
+
     return [
         (
-            tuple(itertools.compress(schema.place(label), is_first)),
-            tuple([() if label[name] is None else (label[name],) for name in settings]),
-            instances,
-            runs,
-            *[(one.name, label[one.name]) for one in later if not is_implied(one, label)],
-            *[("rel_error", error) for error in [point.settings.rel_error] if error],
+            first_place(schema.place(label)),
+            *asked(values_in(label), instances, runs, rel_error=point.settings.rel_error),
         )
-        for (label, instances, runs, *_), point in zip(sweep.shares, sweep.points, strict=True)
+        for (label, instances, runs, _, _), point in zip(sweep.shares, sweep.points, strict=True)
     ]
 
 

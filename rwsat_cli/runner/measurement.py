@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -57,7 +58,8 @@ def idle_restart(restart: float | None, points: Iterable[tuple[int, int]]) -> di
     return {"restart": "the cutoff comes before the first restart, at restart * n flips"}
 
 
-def rule_label(rule: str, params: Params) -> dict[str, Any]:
+@lru_cache(maxsize=2**10)  # a large grid repeats few rules
+def rule_label(rule: str, params: Params) -> Label:
     first = params[0] if params else None
     return {"rule": rule, "rule_param": first, "params": params_text(RULES[rule], params)}
 

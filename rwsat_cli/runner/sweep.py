@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.plan import Plan, Share
 from rwsat_cli.store.protection import CURE, existing_file
 from rwsat_cli.store.rows import Rows
-from rwsat_cli.store.schema import Key, Label
+from rwsat_cli.store.schema import Label
 from rwsat_cli.store.writing import write_parquet
 from rwsat_cli.system.errors import InputError, Notify
 from rwsat_cli.system.files import opened_output
@@ -86,20 +87,21 @@ class Sweep:
         points: Sequence[Point[Any]],
         settings: ExecutionSettings,
     ) -> "Sweep":
-        by_order: dict[Key, list[tuple[Share, Point[Any]]]] = {}
-        for point in points:
-            instances = point.settings.instances if point.source.fixed is None else 1
-            share = Share(measurement.label(point), instances, point.settings.runs)
-            # Sweeps of one config may meet in a point; the one that asks for more stands.
-            rivals = by_order.setdefault(measurement.schema.identity(share.label), [])
-            if not rivals:
-                rivals.append((share, point))
-            elif not any(_covers(rival, (share, point)) for rival in rivals):
-                rivals[:] = [pair for pair in rivals if not _covers((share, point), pair)]
-                rivals.append((share, point))
-        pairs = [pair for order in sorted(by_order) for pair in by_order[order]]
-        shares = deal((share for share, _ in pairs), settings.shard)
-        return cls(measurement, [point for _, point in pairs], shares, settings)
+        shares = [
+            Share(
+                measurement.label(point),
+                point.settings.instances if point.source.fixed is None else 1,
+                point.settings.runs,
+            )
+            for point in points
+        ]
+        identities = [measurement.schema.identity(share.label) for share in shares]
+        kept: list[int] = []
+        order = sorted(range(len(shares)), key=identities.__getitem__)
+        for _, (first, *rivals) in groupby(order, identities.__getitem__):
+            kept += _uncovered([first, *rivals], shares, points) if rivals else [first]
+        dealt = deal((shares[index] for index in kept), settings.shard)
+        return cls(measurement, [points[index] for index in kept], dealt, settings)
 
     def survey(self, output: Path | None) -> Survey:
         """Refuse whatever can be refused, and change nothing. None stands for a fresh output."""
@@ -262,6 +264,18 @@ class Sweep:
 
             run_on_cluster(measurement, backlog, scheduler, every, partial(tick, backlog), notify)
         return backlog.progress()
+
+
+def _uncovered(
+    rivals: list[int], shares: Sequence[Share], points: Sequence[Point[Any]]
+) -> list[int]:
+    """Sweeps of one config may meet in a point; the one that asks for more stands."""
+    pairs = {index: (shares[index], points[index]) for index in rivals}
+    kept: list[int] = []
+    for index, pair in pairs.items():
+        if not any(_covers(pairs[other], pair) for other in kept):
+            kept = [*(other for other in kept if not _covers(pair, pairs[other])), index]
+    return kept
 
 
 def _covers(one: tuple[Share, Point[Any]], other: tuple[Share, Point[Any]]) -> bool:

@@ -55,6 +55,7 @@ class RunSchema(Schema):
         self.varying = in_file_order(RUN + measured)
         self.point_columns = POINT + tuple(one for one in self.settings if one.name != "seed")
         self._place, self._conditions = _nulls(PLACE), _nulls(self.settings)
+        self._identity = self._place + self._conditions
         self._point = _nulls(one for one in self.point_columns if one.name != "source")
 
     def place(self, label: Label) -> Key:
@@ -70,7 +71,7 @@ class RunSchema(Schema):
 
     def identity(self, label: Label) -> Key:
         """The point and seed. Rows sort by this, then by `instance` and `run`."""
-        return self.place(label) + self.conditions(label)
+        return _key(label, self._identity)
 
 
 def _nulls(columns: Iterable[Column]) -> list[tuple[str, object]]:

@@ -188,7 +188,9 @@ def test_tls_takes_its_certificates_from_dasks_configuration(rwsat):
     options = {"n_workers": 1, "processes": False, "protocol": "tls://", "dashboard_address": None}
     with (
         dask_config.set(tls_settings("a.pem", "a.key")),
-        distributed.LocalCluster(host="127.0.0.1", security=distributed.Security(), **options) as tls,
+        distributed.LocalCluster(
+            host="127.0.0.1", security=distributed.Security(), **options
+        ) as tls,
     ):
         assert tls.scheduler_address.startswith("tls://127.0.0.1")
         remote = rwsat(f"{line} --scheduler {tls.scheduler_address}", expect=0)

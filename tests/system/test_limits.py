@@ -29,7 +29,9 @@ def test_a_control_groups_limits_count(monkeypatch, files, cores, memory):
 @pytest.mark.parametrize("limited", [resource.RLIMIT_AS, resource.RLIMIT_DATA, resource.RLIMIT_RSS])
 def test_ulimit_counts(monkeypatch, limited):
     none = resource.RLIM_INFINITY
-    monkeypatch.setattr(resource, "getrlimit", lambda kind: (1234 if kind == limited else none, none))
+    monkeypatch.setattr(
+        resource, "getrlimit", lambda kind: (1234 if kind == limited else none, none)
+    )
     assert limits.usable_memory() == 1234
 
 
