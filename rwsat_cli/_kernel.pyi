@@ -96,6 +96,7 @@ class Walker:
         worth_continuing: Callable[[int], bool] | None = None,
         lanes: int | None = None,
         layout: str | None = None,
+        tables: Sequence[ArrayLike | None] = (),
     ) -> None:
         """Times are in steps: flips, or with `all_clauses` picks among all m clauses.
 
@@ -110,6 +111,8 @@ class Walker:
             `worth_continuing(instance)`. Not for splitting.
         lanes: at most that many runs at once; the default is the fastest.
         layout: the default is RWSAT_LAYOUT, else the fastest for the source and these arguments.
+        tables: for `custom`, its weights and its chances of acceptance, as [breaks, makes - 1].
+            The last row and the last column also stand for all higher counts.
 
         Creating a walker allocates nothing large. A formula with an empty clause is a ValueError.
         """

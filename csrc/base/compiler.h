@@ -49,6 +49,15 @@ INLINE size_t select_if(const uint8_t *condition, size_t if_set, size_t if_zero)
 #endif
 }
 
+INLINE uint64_t choose(bool condition, uint64_t if_true, uint64_t if_false) {
+#ifdef __x86_64__
+    __asm__("test %2, %2\n\tcmovne %1, %0" : "+r"(if_false) : "r"(if_true), "r"(condition) : "cc");
+    return if_false;
+#else
+    return condition ? if_true : if_false;
+#endif
+}
+
 INLINE size_t round_up(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }
 
 #endif

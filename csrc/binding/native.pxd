@@ -81,7 +81,12 @@ cdef extern from "simd/variant.h" nogil:
     ctypedef struct Rule:
         const char *name
         const Parameter *parameters
+        uint32_t lookup_count
         bint is_unfocused
+
+    ctypedef struct Lookup:
+        const double *values
+        uint32_t rows, columns
 
     ctypedef struct Layout:
         const char *name
@@ -93,6 +98,7 @@ cdef extern from "simd/variant.h" nogil:
     ctypedef struct Setup:
         const Layout *layout
         uint64_t seed, cutoff, restart
+        Lookup *lookups
         bint all_clauses
 
     const char *const simd_names[]

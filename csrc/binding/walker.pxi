@@ -23,7 +23,7 @@ cdef class Walker:
     def __cinit__(
         self, source, *, uint64_t seed, int64_t cutoff, rule="walk", params=(), int64_t restart=0,
         bint all_clauses=False, observers={}, int32_t population=0, int64_t review_at=0,
-        worth_continuing=None, lanes=None, layout=None,
+        worth_continuing=None, lanes=None, layout=None, tables=(),
     ):
         cdef const c.Variant *variant = c.variant_for(_SIMD_NAMES.index(simd()))
         cdef c.Setup *setup = &self.native.setup
@@ -44,7 +44,7 @@ cdef class Walker:
             self.native.worth_continuing = ask_worth_continuing
             self.native.context = <void *>self
         self.add_observers(observers)
-        self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params)
+        self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params, tables)
         self.arrange(variant, layout or os.environ.get("RWSAT_LAYOUT"), lanes)
 
     def __dealloc__(self):
@@ -65,7 +65,7 @@ cdef class Walker:
                 &self.native.recording, &self.native.setup, observer, arguments.native, needs
             ))
 
-    cdef set_rule(self, const c.Rule *rule, params):
+    cdef set_rule(self, const c.Rule *rule, params, tables):
         name = rule.name.decode()
         require(
             not (rule.is_unfocused and self.native.setup.all_clauses),
@@ -73,7 +73,21 @@ cdef class Walker:
         )
         packed = pack_params(rule.parameters, params, name)
         self.borrowed.append(packed)
+        require(len(tables) <= rule.lookup_count, f"{name} takes {rule.lookup_count} tables")
+        for i, table in enumerate(tables):
+            if table is not None:
+                self.set_lookup(i, table)
         require_memory(c.walker_set_rule(&self.native, rule, doubles_in(packed)))
+
+    cdef set_lookup(self, int i, table):
+        table = vector(table, "float64")
+        require(
+            table.ndim == 2 and 0 < table.size < 2**32 and 0 <= table.min() <= table.max() < 1e291,
+            "a table has two dimensions, and values from 0 to 1e290",
+        )
+        cdef const double[:, ::1] values = table
+        self.borrowed.append(table)
+        self.native.setup.lookups[i] = c.Lookup(&values[0, 0], values.shape[0], values.shape[1])
 
     cdef arrange(self, const c.Variant *variant, name, lanes):
         cdef const c.Layout *layout = NULL

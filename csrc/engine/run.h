@@ -8,10 +8,18 @@
 
 #define MAX_LANES 16
 #define MAX_STEPS 256 /* in one call of a layout's `walk` */
+#define MAX_LOOKUPS 2
 #define NEVER UINT64_MAX
 
 typedef struct Layout Layout;
 typedef struct Rule Rule;
+
+/* The caller's values for a rule, as [breaks][makes - 1], or NULL. The last row and the last column
+ * also stand for all higher counts. */
+typedef struct {
+    const double *values;
+    uint32_t rows, columns;
+} Lookup;
 
 /* What all runs of a walker have in common. It is fixed before the first one starts. */
 typedef struct {
@@ -23,6 +31,7 @@ typedef struct {
     const Rule *rule;
     const double *params;
     void *rule_table;
+    Lookup lookups[MAX_LOOKUPS];
     size_t rule_state_bytes;
     bool all_clauses;
     bool keeps_values;

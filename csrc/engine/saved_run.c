@@ -1,5 +1,7 @@
 #include "engine/saved_run.h"
 
+#include <math.h>
+
 #define MAGIC "rwsatrun"
 
 typedef uint64_t Checksum;
@@ -24,6 +26,17 @@ static uint64_t source_fingerprint(Walker *walker) {
     return walker->source_fingerprint;
 }
 
+/* As floats, since the last digits of a power differ between machines. */
+static uint64_t fold_lookup(uint64_t key, const Lookup *lookup) {
+    key = key_fold(key_fold(key, lookup->rows), lookup->columns);
+    for (size_t i = 0; i < (size_t)lookup->rows * lookup->columns; i++) {
+        int exponent;
+        float digits = (float)frexp(lookup->values[i], &exponent);
+        key = key_fold_bytes(key_fold(key, (uint64_t)exponent), &digits, sizeof digits);
+    }
+    return key;
+}
+
 /* All that a run's results or its state depend on: not the lanes, and not the variant. */
 static uint64_t settings_fingerprint(const Walker *walker) {
     const Setup *setup = &walker->setup;
@@ -33,6 +46,8 @@ static uint64_t settings_fingerprint(const Walker *walker) {
     uint64_t key = fold_name(fold_part(0, numbers, sizeof numbers), setup->layout->name);
     key = fold_name(key, setup->rule->name);
     key = fold_part(key, setup->params, count_parameters(setup->rule->parameters) * sizeof(double));
+    for (uint32_t i = 0; i < setup->rule->lookup_count; i++)
+        key = fold_lookup(key, &setup->lookups[i]);
     for (uint32_t i = 0; i < walker->recording.count; i++) {
         const ActiveObserver *active = &walker->recording.active[i];
         const Field *fields = active->observer->arguments;

@@ -4,12 +4,6 @@
 enum { P };
 static const Parameter parameters[] = {[P] = {"p", 0, 1}, {0}};
 
-INLINE uint32_t variable_degree(const Step *step, Literal literal) {
-    const General *layout = &step->layout;
-    return degree_of(layout, literal) +
-           (layout->has_or ? row_length(&layout->occurrences, literal ^ 1) : 0);
-}
-
 INLINE uint32_t pick(Step *step) { return pick_lowest(step, variable_degree, step->params[P]); }
 
 static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }

@@ -42,15 +42,12 @@ INLINE uint32_t pick(Step *step) {
     const Table *table = step->table;
     const uint32_t *breaks = step->layout.scores;
     double sum = 0, *sums = step->layout.weights;
-    uint32_t last = step->length - 1, position = 0;
     score_all(step, break_count);
-    for (uint32_t i = 0; i <= last; i++)
+    for (uint32_t i = 0; i < step->length; i++)
         sums[i] = sum += breaks[i] < TABULATED ? table->weights[breaks[i]] : NAN;
     if (UNLIKELY(!(sum > 1e-200 && sum < 1e200)))
         sum_extreme_weights(table, breaks, step->length, sums);
-    double point = stream_unit(&step->stream) * sums[last];
-    for (uint32_t i = 0; i < last; i++) position += sums[i] <= point;
-    return position;
+    return pick_by_sums(step, sums);
 }
 
 static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }

@@ -6,8 +6,11 @@ RULE(probsat)
 RULE(low_degree)
 RULE(low_conflict)
 RULE(asat)
+RULE(g_walksat)
+RULE(tabu)
+RULE(novelty_plus)
+RULE(custom)
 
 #ifndef NDEBUG /* from tests/kernel/trials */
-RULE(trial_tabu)
 RULE(trial_sweep)
 #endif

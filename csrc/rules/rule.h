@@ -11,6 +11,7 @@ struct Rule {
     /* If set: a table that is worked out once from the parameters, for all runs. */
     size_t table_bytes;
     void (*tabulate)(const double *params, const Shape *shape, void *table);
+    uint32_t lookup_count; /* the tables that the caller gives instead */
     /* If set: the size of each run's own state. It is all zeros at the start and after a restart.
      * It is saved and copied as bytes, so it holds no pointer. */
     size_t (*state_bytes)(const Shape *shape);

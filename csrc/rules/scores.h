@@ -35,6 +35,12 @@ INLINE uint32_t degree_of(const General *layout, Literal literal) {
            (layout->has_xor ? row_length(&layout->occurrences, xor_row) : 0);
 }
 
+INLINE uint32_t variable_degree(const Step *step, Literal literal) {
+    const General *layout = &step->layout;
+    return degree_of(layout, literal) +
+           (layout->has_or ? row_length(&layout->occurrences, literal ^ 1) : 0);
+}
+
 /* The clauses that the flip leaves unsatisfied, and those that it satisfies. */
 INLINE uint32_t break_count(const Step *step, Literal literal) {
     return count_around(&step->layout, literal ^ 1, 1);
@@ -74,6 +80,15 @@ INLINE uint32_t pick_up_to(Step *step, uint32_t limit) {
 INLINE uint32_t pick_lowest(Step *step, uint32_t (*score)(const Step *, Literal), double noise) {
     uint32_t lowest = score_all(step, score);
     return pick_up_to(step, draw_chance(step, noise) ? UINT32_MAX : lowest);
+}
+
+/* A position in proportion to its weight, given the running sums of the weights. */
+INLINE uint32_t pick_by_sums(Step *step, const double *sums) {
+    uint32_t last = step->length - 1, position = 0;
+    double point = stream_unit(&step->stream) * sums[last];
+    /* The second test is for subnormal sums, where the point can round up to the total. */
+    for (uint32_t i = 0; i < last; i++) position += (sums[i] <= point) & (sums[i] < sums[last]);
+    return position;
 }
 
 #endif

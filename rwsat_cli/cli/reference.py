@@ -53,6 +53,13 @@ that name. `RULE.NAME` narrows it to one rule: `--rule walksat,low-degree --para
 In a config it reads `param.eta = "0.3:0.5:0.05"`, and in Python `param={"eta": [0.3, 0.4]}`.
 `--rule-param` sets the first parameter of each rule where `--param` does not. A value that would
 set nothing is an error.
+
+`custom` is your own rule. Its formulas are in `breaks`, `makes` (the clauses that the flip
+satisfies) and parameters of any name, with `+ - * / **`, comparisons (1 or 0), `A if C else B`,
+`min`, `max`, `exp`, `log` and `sqrt`. They become tables before the run, so a value that is
+negative or not finite is refused at once; an `accept` above 1 counts as 1. This is `fms`:
+
+    rwsat tres --n 1e4 --alpha 3.9 --rule custom --accept "eta ** (breaks - makes)" --param eta=0.37
 """
 
 _COLUMNS_INTRO = f"""\

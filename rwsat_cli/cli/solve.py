@@ -64,7 +64,8 @@ def _comment(text: str) -> None:
 
 
 def _describe(formula: Formula, settings: SolveSettings, attempt: Attempt) -> None:
-    rule = " ".join([attempt.rule, *(f"{value:g}" for value in attempt.params)])
+    name, *formulas = attempt.rule.split(";")
+    rule = ";".join([" ".join([name, *(f"{value:g}" for value in attempt.params)]), *formulas])
     outcome = "no solution" if attempt.assignment is None else "a checked solution"
     _comment(f"{rule}: {outcome} after {attempt.flips} flips")
     log_successes = log_schoening_successes(formula, settings, attempt)

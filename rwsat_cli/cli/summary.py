@@ -17,6 +17,7 @@ from rwsat_cli.cli.tabulate import (
 from rwsat_cli.experiments.analysis.entry import Statistic
 from rwsat_cli.experiments.analysis.fits import PROCESS
 from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis, Report
+from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 
 _MOST_POINTS, _MOST_TIMES = 200, 11
@@ -120,7 +121,7 @@ def _prediction(quantity: str, row: Record) -> str:
         row["model"],
         row["k"],
         row["alpha"],
-        row["rule"],
+        rule_of(row),
         params_in(row["params"]),
         rough=True,
     )

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from rwsat_cli.cli.screen import say, show_notes
 from rwsat_cli.cli.tabulate import Record, cell_text, show_columns, split_constants
+from rwsat_cli.rules import RULE_COLUMNS
 
 _MOST_READ, _MOST_LINES = 20_000, 210
 _SCHOENING = (
@@ -44,7 +45,7 @@ def show(table: pa.Table, stream: TextIO) -> None:
 def _show_quantity(quantity: str, rows: Sequence[Record], stream: TextIO) -> bool:
     """Returns whether every row was shown."""
     is_series = quantity.endswith("-series")
-    names = ["source", "model", "k", "alpha", "rule", "rule_param", "params", "u", "t", "phi0", "j"]
+    names = ["source", "model", "k", "alpha", *RULE_COLUMNS, "u", "t", "phi0", "j"]
     names += ["order"] * is_series
     lines: dict[tuple[object, ...], tuple[Record, dict[str, float | None]]] = {}
     headings: dict[str, None] = {}

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from rwsat_cli._kernel import Formula
 from rwsat_cli.formulas.settings import Relaxed
+from rwsat_cli.formulas.sources import highest_degree
 from rwsat_cli.rules.settings import RuleSettings
-from rwsat_cli.runner.measurement import restart_steps, steps, walker_on
+from rwsat_cli.runner.measurement import restart_steps, rule_options, steps, walker_on
 from rwsat_cli.runner.settings import Restart
 from rwsat_cli.settings.common import Quiet, Seed
 from rwsat_cli.settings.declarations import Setting
@@ -61,11 +62,10 @@ def attempts(
             formula,
             seed=settings.seed,
             cutoff=cutoff,
-            rule=rule,
-            params=params,
             restart=restart,
             observers={"assignment": {}},
             lanes=1,
+            **rule_options(rule, params, lambda: highest_degree(formula)),
         )
         require_memory("this formula", walker.memory(1, 1))
         for run in range(settings.runs):

@@ -1,7 +1,9 @@
 """The formulas of one grid point: a random ensemble, or one file."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,9 +48,22 @@ class Source:
         source = self.for_kernel()
         return source.formula(seed, instance) if isinstance(source, Ensemble) else source
 
+    def degree_bound(self) -> int:
+        """No variable is in more clauses; in a random formula, but for a chance below 10^-20."""
+        if self.fixed is not None:
+            return highest_degree(self.fixed)
+        mean = self.literals / self.n
+        return max(1, min(self.m, math.ceil(mean + 10 * math.sqrt(mean) + 30)))
+
     def formula_bytes(self) -> int:
         """Roughly the memory that one formula takes."""
         return 4 * self.literals + 9 * self.m
+
+
+@lru_cache(maxsize=1)
+def highest_degree(formula: Formula) -> int:
+    """The most clauses that a variable is in."""
+    return int(np.unique(abs(formula.clauses()[1]), return_counts=True)[1].max(initial=1))
 
 
 def random_source(model: str, k: int, n: int, alpha: float, params: Params = ()) -> Source:

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from rwsat_cli.plots.canvas import Series, explain
 from rwsat_cli.plots.labels import PROCESS, RULE, Key, groups, literal, matching
+from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.stats.arrays import Floats
 from rwsat_cli.system.errors import InputError
@@ -39,7 +40,8 @@ class Recipe:
         """The prediction for a series; None for files, restarts, or where the method fails."""
         if key.get("source") is not None or key.get("restart") is not None or key["k"] is None:
             return None
-        given: Key = {name: key[name] for name in ("model", "alpha", "rule") if name in key}
+        given: Key = {name: key[name] for name in ("model", "alpha") if name in key}
+        given["rule"] = rule_of({"rule": "walk"} | key)
         given |= {"k": int(key["k"]), "params": params_in(key.get("params"))} | where
         if self.only_where_settled:
             place = (given[name] for name in ("model", "k", "alpha", "rule", "params"))

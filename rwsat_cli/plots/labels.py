@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 
 from rwsat_cli.formulas.ensembles import ENSEMBLES
+from rwsat_cli.rules import RULE_COLUMNS, custom
 
 Key = dict[str, Any]
 
 ENSEMBLE = ("model", "model_params", "k")
-RULE = ("rule", "rule_param", "params")
+RULE = RULE_COLUMNS
 """`rule_param` only puts series in order; `params` names them."""
 PROCESS = (*RULE, "restart")
 
@@ -86,6 +87,8 @@ def _part(name: str, value: Any) -> str:
         return f"file {literal(value)}"
     if name.endswith("params"):
         return ", ".join(literal(pair.replace("=", " = ")) for pair in value.split(","))
+    if name in custom.FORMULAS:
+        return f"{name} = {literal(value)}"
     if isinstance(value, str):
         return literal(value)
     return f"{_SYMBOLS.get(name, name)} = {value:.10g}"

@@ -17,4 +17,5 @@ RULE = Rule(
     "A rejected move counts as a flip.",
     (Parameter("p", {3: 0.21}),),
     _law,
+    may_reject=True,
 )

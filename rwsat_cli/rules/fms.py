@@ -16,6 +16,7 @@ RULE = Rule(
     "A uniform one, flipped with probability min(1, eta^dE). A rejected move counts as a flip.",
     (Parameter("eta", {3: 0.37}),),
     _law,
+    may_reject=True,
     # Its thresholds by the plateau and by the resolution time agree down to there.
     is_greedy=lambda eta: eta < 0.5,
 )

@@ -23,3 +23,9 @@ class Rule:
     """Whether a clause that can never break again still sways the choice."""
     is_greedy: Callable[..., bool] = lambda *params: True
     """Whether its time may rise steeply well before it diverges, which misleads a threshold fit."""
+    may_reject: bool = False
+    """Whether a step can flip nothing."""
+    lone_chance: Callable[..., float] = lambda *params: 1.0
+    """The chance that a step mends a clause which shares no variable."""
+    tables: Callable[..., list[Floats | None]] | None = None
+    """For the most breaks and makes, and the parameters: what the kernel takes in their place."""

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
-from rwsat_cli.rules import RULES
+from rwsat_cli.rules import RULES, custom
 from rwsat_cli.settings.declarations import Setting
-from rwsat_cli.settings.kinds import Axis, Choice
+from rwsat_cli.settings.kinds import Axis, Choice, nearest
 from rwsat_cli.settings.parameters import VALUES, Owner, Parameter, ParameterSettings, Params
+from rwsat_cli.system.errors import InputError
 
 _FIRST = "rule_param"
 
@@ -22,8 +23,52 @@ class RuleSettings(ParameterSettings):
         Setting(VALUES, "The first parameter of each rule.", shown_default="the rule's own"),
     ] = ()
 
+    weight: Annotated[
+        str | None,
+        Setting(
+            custom.FORMULA,
+            "For the rule custom: a variable is picked in proportion to this, "
+            'as in "(0.9 + breaks) ** -cb".',
+            shown_default="1",
+            since=2,
+        ),
+    ] = None
+    accept: Annotated[
+        str | None,
+        Setting(
+            custom.FORMULA,
+            "For the rule custom: the pick is flipped with this probability, "
+            'as in "eta ** (breaks - makes)".',
+            shown_default="1",
+            since=2,
+        ),
+    ] = None
+
+    def rules(self) -> list[str]:
+        """The keys in `RULES` of the listed rules."""
+        own = custom.full_name(custom.NAME, self.weight, self.accept)
+        return [own if rule == custom.NAME else rule for rule in self.rule]
+
+    def check(self) -> None:
+        for role in custom.FORMULAS:
+            if getattr(self, role) and custom.NAME not in self.rule:
+                raise InputError(f"{role} is for the rule custom; add that to rule")
+        for rule in (RULES[name] for name in self.rules()):
+            keys = [one.key for one in rule.parameters]
+            for one in rule.parameters:
+                if keys.count(one.key) > 1:
+                    raise InputError(f"two parameters read as {one.key}; rename one")
+                if not one.defaults and not self.given_as(rule, one):
+                    guess = nearest(one.name, [*custom.FORMULA.variables, *self.param])
+                    cure = f"did you mean {guess}? Else " if guess else ""
+                    raise InputError(
+                        f"{one.name} in the formula has no value; {cure}give one, "
+                        f"as in --param {one.name}=0.5"
+                    )
+        super().check()
+
     def owners(self) -> list[Owner]:
-        return [*(RULES[rule] for rule in self.rule), *super().owners()]
+        return [*(RULES[rule] for rule in self.rules()), *super().owners()]
 
     def axes(self) -> Mapping[str, Params]:
         return {**super().axes(), _FIRST: self.rule_param} if self.rule_param else super().axes()
@@ -46,8 +91,10 @@ class RuleSettings(ParameterSettings):
         return [*super().notes(), f"rule_param sets {both}; --param {example} would set only one."]
 
     def rule_count(self) -> int:
-        return sum(self.params_count(RULES[rule]) for rule in self.rule)
+        return sum(self.params_count(RULES[rule]) for rule in self.rules())
 
     def rule_grid(self, k: int) -> Iterator[tuple[str, Params]]:
         """Each rule with each choice of its parameters, for clauses of at most k literals."""
-        return ((rule, params) for rule in self.rule for params in self.params_grid(RULES[rule], k))
+        for rule in self.rules():
+            for params in self.params_grid(RULES[rule], k):
+                yield rule, params

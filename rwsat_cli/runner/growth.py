@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from rwsat_cli.rules import rule_of
 from rwsat_cli.store.plan import Share
 from rwsat_cli.store.schema import Key, Label, RunSchema
 
 
 def _point_text(label: Label) -> str:
     formula = label["source"] or "{model}, k = {k}, n = {n}, alpha = {alpha:g}".format(**label)
-    rule = label["params"] and f"{label['rule']} {label['params']}"
+    rule = label["params"] and f"{rule_of(label)} {label['params']}"
     return ", ".join(filter(None, [formula, label["model_params"], rule]))
 
 

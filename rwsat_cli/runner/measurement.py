@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rwsat_cli import _kernel
 from rwsat_cli.formulas.sources import Source
-from rwsat_cli.rules import RULES
+from rwsat_cli.rules import RULES, custom
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.parameters import Params, params_text
 from rwsat_cli.store.columns import FORMAT_VERSION, RUN_COLUMNS, arrow_schema
@@ -51,7 +51,17 @@ def restart_steps(restart: float | None, n: int) -> int:
 
 def rule_label(rule: str, params: Params) -> dict[str, Any]:
     first = params[0] if params else None
-    return {"rule": rule, "rule_param": first, "params": params_text(RULES[rule], params)}
+    label = {"rule_param": first, "params": params_text(RULES[rule], params)}
+    formulas = dict.fromkeys(custom.FORMULAS) | custom.formulas_in(rule)
+    return {"rule": RULES[rule].name, **label, **formulas}
+
+
+def rule_options(rule: str, params: Params, degree_bound: Callable[[], int]) -> dict[str, Any]:
+    """The `Walker` arguments that give the rule."""
+    if tables := RULES[rule].tables:
+        most = degree_bound()
+        return {"rule": RULES[rule].name, "tables": tables(most, most, *params)}
+    return {"rule": rule, "params": params}
 
 
 def list_column(sizes: NDArray[Any], items: NDArray[Any]) -> pa.Array:
@@ -92,6 +102,7 @@ class Measurement(ABC, Generic[S]):
         if self.cutoff(point) == 0:
             raise InputError(f"the cutoff rounds to no flip at m = {source.m}; raise t_max")
         restart_steps(point.settings.restart, source.n)
+        rule_options(point.rule, point.params, source.degree_bound)
 
     @abstractmethod
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
@@ -131,10 +142,9 @@ class Measurement(ABC, Generic[S]):
             point.source.for_kernel(),
             seed=point.settings.seed,
             cutoff=self.cutoff(point),
-            rule=point.rule,
-            params=point.params,
             restart=restart_steps(point.settings.restart, point.source.n),
             lanes=lanes,
+            **rule_options(point.rule, point.params, point.source.degree_bound),
             **self.walker_options(point, cancelled),
         )
 

@@ -17,12 +17,21 @@ Params = tuple[float, ...]
 VALUES = Axis(Real(decimals=10))
 
 
+def _key(name: str) -> str:
+    """The spelling by which names are compared."""
+    return name.strip().lower().replace("_", "-")
+
+
 class Parameter(NamedTuple):
     name: str
     defaults: dict[int, float]
-    """By the length of the longest clause; beyond the ends the nearest holds."""
+    """By the length of the longest clause; beyond the ends the nearest holds. Empty for none."""
     allows: Callable[[float], bool] = lambda value: value <= 1
     allowed: str = "from 0 to 1"
+
+    @property
+    def key(self) -> str:
+        return _key(self.name)
 
     def default(self, k: int) -> float:
         return self.defaults[min(max(k, min(self.defaults)), max(self.defaults))]
@@ -65,7 +74,7 @@ class NamedAxes:
     def parse(self, value: object) -> dict[str, Params]:
         axes: dict[str, Params] = {}
         for name, values in self._pairs(value):
-            key = name.strip().lower().replace("_", "-")
+            key = _key(name)
             try:
                 axes[key] = tuple(dict.fromkeys(axes.get(key, ()) + VALUES.parse(values)))
             except InputError as error:
@@ -113,7 +122,7 @@ class ParameterSettings(Settings):
 
     def names_for(self, owner: Owner, parameter: Parameter) -> list[str]:
         """The names that can set this parameter. The first that was given does."""
-        return [f"{owner.name}.{parameter.name}", parameter.name]
+        return [f"{owner.name}.{parameter.key}", parameter.key]
 
     def given_as(self, owner: Owner, parameter: Parameter) -> str | None:
         return next(

@@ -48,10 +48,12 @@ def list_of(item: pa.DataType) -> pa.DataType:
     return pa.list_(pa.field("element", item))
 
 
-def _params_of(rule: str | None, rule_param: float | None) -> str | None:
-    if rule_param is None or rule not in RULES or not RULES[rule].parameters:
+def _params_of(rule: str, rule_param: float | None) -> str | None:
+    if rule_param is None or rule not in RULES:
         return None
-    if len(RULES[rule].parameters) > 1:
+    if not (RULES[rule].parameters or RULES[rule].tables):
+        return None
+    if len(RULES[rule].parameters) != 1:
         raise InputError(f"rows of {rule} cannot be told apart without their column `params`")
     return params_text(RULES[rule], (rule_param,))
 
@@ -80,6 +82,8 @@ POINT = (
         older=Derived(("rule", "rule_param"), _params_of),
     ),
     Column("model_params", TEXT, "The ensemble's parameters, in the same form.", since=2),
+    Column("weight", TEXT, "That formula of the rule `custom`; else null.", since=2),
+    Column("accept", TEXT, "Likewise.", since=2),
 )
 SETTINGS = (
     Column("restart", REAL, "Flips per variable between restarts; null for none."),

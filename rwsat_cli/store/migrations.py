@@ -63,4 +63,9 @@ def is_implied(column: Column | None, row: Label) -> bool:
 
     Default names and the screen leave such a value out, and so stay as they were released.
     """
-    return column is not None and column.since > 1 and row[column.name] == older_value(column, row)
+    if column is None or column.since == 1:
+        return False
+    try:
+        return bool(row[column.name] == older_value(column, row))
+    except InputError:  # no row of the first format could be like this one
+        return False

@@ -61,8 +61,9 @@ def predict(
 
     `value` is always there, NaN where the method has none: `predict("tres", "pade", alpha=2)` has
     one row. `trajectory` and `types` need the times `t` or `u`, `large-deviation` the energies
-    `phi0`, `chain` the size `n`, and a rule its `params`. A `formula` replaces
-    `model`, `k` and `alpha`. Raises InputError if the method does not apply.
+    `phi0`, `chain` the size `n`, and a rule its `params`. A custom rule reads
+    `custom; weight = ...; accept = ...`. A `formula` replaces `model`, `k` and `alpha`.
+    Raises InputError if the method does not apply.
     """
     curves = map(_as_floats, (t, u, phi0))
     question = Question(model, k, alpha, rule, params, formula, n, order, *curves)
@@ -135,7 +136,7 @@ def _check_names(quantity: str, method: str, question: Question) -> None:
     for kind, name, known in (
         ("quantity", quantity, QUANTITIES),
         ("method", method, METHODS),
-        ("rule", question.rule, RULES),
+        ("rule", question.rule.partition(";")[0], RULES),
         ("model", question.model, ("sat", "xor", *["mixed"] * (question.formula is not None))),
     ):
         if name not in known:
@@ -149,7 +150,11 @@ def _check_numbers(quantity: str, question: Question) -> None:
             raise InputError(f"k = {question.k} is beyond the limit; give k from 1 to {LARGEST_K}")
         if "alpha" in needs and not 0 <= question.alpha <= LARGEST_ALPHA:
             raise InputError(f"{quantity} needs an alpha from 0 to {LARGEST_ALPHA:g}")
-    if len(question.params) != len(parameters := RULES[question.rule].parameters):
+    try:
+        parameters = RULES[question.rule].parameters
+    except KeyError:
+        raise InputError(f"{question.rule!r} is no rule; write 'custom; accept = ...'") from None
+    if len(question.params) != len(parameters):
         names = ", ".join(one.name for one in parameters) or "none"
         raise InputError(f"the rule {question.rule} needs its params: {names}")
     if "times" in needs and (

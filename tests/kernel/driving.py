@@ -5,9 +5,11 @@ import numpy as np
 from rwsat_cli import _kernel
 from rwsat_cli._kernel import LAYOUTS, Formula, Walker
 from rwsat_cli.rules import RULES
+from rwsat_cli.runner.measurement import rule_options
 
 ALL_RULES = _kernel.RULES | _kernel.TRIAL_RULES
-TRIAL_PARAMS = {"p": 0.3, "tenure": 6}
+TRIAL_PARAMS = {"p": 0.3}
+CUSTOM = "custom; weight = makes ** 2 / (1 + breaks) ** 2.5 * (breaks != 3); accept = 1.5 / makes"
 TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip
 ASSIGNMENT = {"assignment": {}}
 
@@ -20,8 +22,14 @@ def histogram(start):
     return {"histogram": {"start": start}}
 
 
+def kernel_rule(rule, params=()):
+    return rule_options(rule, params, lambda: 200)
+
+
 def rule_settings(rule, k=3):
     """The rule with its default parameters."""
+    if rule == "custom":
+        return kernel_rule(CUSTOM)
     if rule in _kernel.TRIAL_RULES:
         return {"rule": rule, "params": [TRIAL_PARAMS[name] for name in ALL_RULES[rule]]}
     return {"rule": rule, "params": [one.default(k) for one in RULES[rule].parameters]}
@@ -76,6 +84,8 @@ def gather(batches):
 
 def run_all(source, *, instances=1, runs=1, seed=0, **settings):
     """The results of a whole grid of runs."""
+    if ";" in settings.get("rule", ""):
+        settings |= kernel_rule(settings["rule"], settings.pop("params", ()))
     return gather(finish(feed_grid(Walker(source, seed=seed, **settings), instances, runs)))
 
 

@@ -11,7 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from rwsat_cli._kernel import STREAM_VERSION, Ensemble, Walker
-from tests.kernel.driving import ASSIGNMENT, clauses_of, formula_of, histogram, run_all, samples
+from tests.kernel.driving import (
+    ASSIGNMENT,
+    clauses_of,
+    formula_of,
+    histogram,
+    rule_settings,
+    run_all,
+    samples,
+)
 
 ANSWERS = Path(__file__).with_suffix(".txt")
 HEADER = f"stream version {STREAM_VERSION}"
@@ -114,6 +122,7 @@ def form_cases():
 
 def rule_cases(rule, *params):
     settings = {"rule": rule, "params": params, "layout": "general", "observers": ASSIGNMENT}
+    settings |= {} if params else rule_settings(rule)
     sat = ensemble("sat", 3, 100, 420)
     for name, source, more in [
         ("sat", sat, {}),
@@ -136,6 +145,10 @@ RULE_SETTINGS = [
     ("low-degree", 0.3),
     ("low-conflict", 0.3),
     ("asat", 0.21),
+    ("g-walksat", 0.5),
+    ("tabu", 10),
+    ("novelty+", 0.5, 0.05),
+    ("custom",),
 ]
 
 # Neighbours (k, n, m) between which the default layout changes, in at least one of four settings.

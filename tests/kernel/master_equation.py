@@ -3,10 +3,11 @@
 import numpy as np
 
 from tests.kernel.specified_layouts import clause_type
+from tests.kernel.specified_rules import custom_accept, custom_weight
 
 
 class Chain:
-    def __init__(self, clauses, is_xor=False, rule="walk", params=()):
+    def __init__(self, clauses, is_xor=False, rule="walk", params=(), tables=()):
         self.clauses, self.rule, self.params = clauses, rule, params
         self.is_xor = np.broadcast_to(is_xor, len(clauses))
         n = max(abs(literal) for clause in clauses for literal in clause)
@@ -25,6 +26,7 @@ class Chain:
     def moves(self, state, variables):
         targets = [state ^ 1 << v - 1 for v in variables]
         breaks = np.array([len(self.unsat[target] - self.unsat[state]) for target in targets])
+        makes = [len(self.unsat[state] - self.unsat[target]) for target in targets]
         uniform = np.full(len(variables), 1 / len(variables))
 
         def mostly_lowest(scores, noise):
@@ -52,6 +54,12 @@ class Chain:
             case "low-conflict", p:
                 true_now = [v if state >> v - 1 & 1 else -v for v in variables]
                 chances = mostly_lowest([self.count_holding({x}) for x in true_now], p)
+            case "g-walksat", q:
+                satisfied = np.subtract([self.count_holding({v, -v}) for v in variables], makes)
+                chances = mostly_lowest(satisfied, q)
+            case ["custom"]:
+                weights = np.array([*map(custom_weight, breaks, makes)])
+                chances = weights / (weights.sum() or 1) * [*map(custom_accept, breaks, makes)]
             case _:
                 raise LookupError(f"write the law of {self.rule} here")
         return [*zip(targets, chances, strict=True), (state, 1 - chances.sum())]

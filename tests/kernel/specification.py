@@ -43,7 +43,9 @@ def afresh(run):
     return run
 
 
-def walk(point, seed, instance, number, *, cutoff, restart, layout, rule="walk", params=()):
+def walk(
+    point, seed, instance, number, *, cutoff, restart, layout, rule="walk", params=(), tables=()
+):
     """The energy after each step, from 0, and the last assignment. Everything is recounted."""
     run = afresh(first_run(point, seed, instance, number, rule, params))
     steps, energies = LAYOUTS[layout](run), [len(run.unsatisfied())]
@@ -57,7 +59,7 @@ def walk(point, seed, instance, number, *, cutoff, restart, layout, rule="walk",
     return energies, run.values
 
 
-def split(point, seed, instance, number, *, cutoff, population, rule, params):
+def split(point, seed, instance, number, *, cutoff, population, rule, params=(), tables=()):
     """log_p and the steps of one repeat of splitting, in the general layout."""
     first = first_run(point, seed, instance, number, rule, params)
     key, stage, log_p, total = first.stream.word(), 0, 0, 0

@@ -8,6 +8,7 @@ master_equation.py.
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
+from math import inf
 from typing import NamedTuple
 
 
@@ -36,6 +37,11 @@ class Step:
 
     def chance(self, probability):
         return self.run.stream.unit() < probability
+
+    def by_weight(self, weights):
+        sums = list(accumulate(weights))
+        point = self.run.stream.unit() * sums[-1]
+        return self.variables[sum(total <= point for total in sums[:-1])]
 
     def lowest(self, score):
         least = min(map(score, self.variables))
@@ -89,9 +95,7 @@ def asat(step, p):
 @specifies("probsat")
 def probsat(step, cb):
     breaks = map(step.breaks, step.variables)
-    sums = list(accumulate((0.9 + b) ** -cb if step.run.k <= 3 else cb**-b for b in breaks))
-    point = step.run.stream.unit() * sums[-1]
-    return step.variables[sum(total <= point for total in sums[:-1])]
+    return step.by_weight((0.9 + b) ** -cb if step.run.k <= 3 else cb**-b for b in breaks)
 
 
 @specifies("low-degree")
@@ -106,13 +110,52 @@ def low_conflict(step, p):
     return step.any_of(step.variables if step.chance(p) else best)
 
 
-@specifies("trial-tabu", has_memory=True)
-def trial_tabu(step, p, tenure):
+@specifies("g-walksat")
+def g_walksat(step, q):
+    best = step.lowest(lambda v: step.count_holding(v, -v) - step.effect(v)[1])
+    return step.any_of(step.variables if step.chance(q) else best)
+
+
+@specifies("tabu", has_memory=True)
+def tabu(step, tenure):
     flipped_at, now = step.run.memory, step.run.clock
-    rested = [v for v in step.variables if v not in flipped_at or now - flipped_at[v] > tenure]
-    variable = step.any_of(step.variables) if step.chance(p) else next(iter(rested), None)
+    is_tabu = {v: now - flipped_at.get(v, -inf) <= tenure for v in step.variables}
+    step.variables = [v for v in step.variables if not (is_tabu[v] and step.breaks(v))]
+    variable = step.any_of(step.lowest(step.breaks)) if step.variables else None
     flipped_at[variable] = now
     return variable
+
+
+@specifies("novelty+", has_memory=True)
+def novelty_plus(step, p, wp):
+    flipped_at = {v: step.run.memory.get(v, -1) for v in step.variables}
+    if step.chance(wp):
+        variable = step.any_of(step.variables)
+    else:
+        ranked = sorted(step.variables, key=lambda v: (step.energy_change(v), flipped_at[v]))
+        is_latest = flipped_at[ranked[0]] == max(flipped_at.values()) >= 0
+        variable = ranked[:2][-1] if step.chance(p) and is_latest else ranked[0]
+    step.run.memory[variable] = step.run.clock
+    return variable
+
+
+def custom_weight(breaks, makes):
+    """This and the next are the formulas of `driving.CUSTOM`."""
+    return 0 if breaks == 3 else makes**2 / (1 + breaks) ** 2.5
+
+
+def custom_accept(breaks, makes):
+    return min(1, 1.5 / makes)
+
+
+@specifies("custom")
+def custom(step):
+    weights = [custom_weight(*step.effect(v)) for v in step.variables]
+    if not any(weights):
+        return None
+    variable = step.by_weight(weights)
+    chance = custom_accept(*step.effect(variable))
+    return variable if chance == 1 or step.chance(chance) else None
 
 
 @specifies("trial-sweep", has_memory=True, is_focused=False)

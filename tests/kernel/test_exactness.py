@@ -112,7 +112,9 @@ def test_restarts_cost_no_flip(model, k, layout):
 
 @pytest.mark.parametrize("runs", EFFORTS)
 @pytest.mark.parametrize(
-    "settings", [*map(rule_settings, MEMORYLESS), {"rule": "probsat", "params": [5000.0]}], ids=str
+    "settings",
+    [*map(rule_settings, MEMORYLESS), {"rule": "probsat", "params": [5000.0]}],
+    ids=lambda settings: f"{settings['rule']} {settings.get('params')}",
 )
 @pytest.mark.parametrize("kind", [("sat", 3), ("sat", 4), ("xor", 3), "mixed"], ids=str)
 def test_rule_follows_the_master_equation(kind, settings, runs):

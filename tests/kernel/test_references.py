@@ -27,6 +27,9 @@ EFFORTS = [1, pytest.param(40, marks=pytest.mark.verify)]
         ("uf50-01", WALKSAT, 515.3, 1.1),
         ("uf50-01", {"rule": "asat", "params": [0.21]}, 1248, 8),
         ("uf100-0285", WALKSAT, 22_510, 160),
+        ("uf20-01", {"rule": "g-walksat", "params": [0.5]}, 145.1, 0.6),
+        ("uf50-01", {"rule": "custom; weight = makes**2 / (1 + breaks)**2.5"}, 1686, 24),
+        ("uf100-0285", {"rule": "novelty+", "params": [0.5, 0.01]}, 7385, 49),
     ],
     ids=str,
 )
@@ -34,6 +37,14 @@ def test_mean_flips_on_satlib(name, settings, mean, se, effort):
     formula = scan_dimacs((SATLIB / f"{name}.cnf").read_bytes())[0]
     runs = round(effort * 1e7 / mean)
     assert_mean_near(run_all(formula, runs=runs, cutoff=10**9, **settings)["flips"], mean, se)
+
+
+@pytest.mark.skipif(not SATLIB.is_dir(), reason="the SATLIB files are not in ../shared/satlib")
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_the_share_that_tabu_solves_in_time(effort):
+    formula = scan_dimacs((SATLIB / "uf100-0285.cnf").read_bytes())[0]
+    results = run_all(formula, runs=2500 * effort, cutoff=3000, rule="tabu", params=[10])
+    assert_mean_near(results["solved"], 0.124, 0.002)
 
 
 @pytest.mark.parametrize("effort", EFFORTS)

@@ -25,7 +25,6 @@ HARD = Ensemble("sat", 3, 60, 400)
 
 @pytest.mark.skipif(not os.environ.get("RWSAT_CHECKED"), reason="for `make sanitize`")
 def test_the_checked_build_is_the_one_under_test():
-    assert any(SPECIFIED[rule].has_memory for rule in TRIAL_RULES)
     assert not all(SPECIFIED[rule].is_focused for rule in TRIAL_RULES)
 
 

@@ -34,7 +34,9 @@ def test_the_kernel_has_the_same_names_and_parameters(ours, kernels):
     assert {name: tuple(p.name for p in one.parameters) for name, one in ours.items()} == kernels
 
 
-@pytest.mark.parametrize("rule", [name for name in RULES if RULES[name].parameters])
+@pytest.mark.parametrize(
+    "rule", [name for name in RULES if RULES[name].parameters and name != "tabu"]
+)
 def test_a_parameter_by_its_name_is_the_same_as_by_its_place(rwsat, rows_of, rule):
     name, line = RULES[rule].parameters[0].name, f"{SMALL} --rule {rule}"
     rows = rows_of(f"{line} --param {name}=0.25:0.75:0.5")

@@ -4,6 +4,8 @@ from itertools import product
 
 import numpy as np
 
+from tests.theory.asking import CUSTOM
+
 
 def is_unsat(clause, is_xor, state):
     true = sum((state >> (abs(literal) - 1) & 1) == (literal > 0) for literal in clause)
@@ -37,12 +39,19 @@ def rule_chances(rule, params, clause, clauses, is_xor, state):
     if rule == "low-conflict":
         return noisy_lowest([conflicts(x) for x in clause], value)
     breaks = np.array([changes(x, False) for x in clause], dtype=float)
+    makes = np.array([changes(x, True) for x in clause], dtype=float)
+    if rule == "g-walksat":
+        degrees = [sum(x in other or -x in other for other in clauses) for x in clause]
+        return noisy_lowest(degrees - makes, value)
+    if rule == CUSTOM:
+        weights = makes / (1 + breaks) ** 2
+        return weights / weights.sum() * value / (1 + breaks)
     if rule == "walksat":
         return noisy_lowest(breaks, value if breaks.min() else 0)
     if rule == "fms":
-        return np.minimum(1, value ** (breaks - [changes(x, True) for x in clause])) / len(clause)
+        return np.minimum(1, value ** (breaks - makes)) / len(clause)
     if rule == "asat":
-        return np.where(breaks > [changes(x, True) for x in clause], value, 1) / len(clause)
+        return np.where(breaks > makes, value, 1) / len(clause)
     assert rule == "probsat", f"{rule} is not described here"
     weights = (0.9 + breaks) ** -value if max(map(len, clauses)) <= 3 else value**-breaks
     return weights / weights.sum()

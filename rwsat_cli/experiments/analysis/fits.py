@@ -9,6 +9,8 @@ import pyarrow as pa
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.notes import Remark, varying, worded
 from rwsat_cli.experiments.analysis.series import Outcome, grouped
+from rwsat_cli.rules import RULE_COLUMNS
+from rwsat_cli.rules.custom import FORMULAS
 from rwsat_cli.store.columns import COMMON, INTEGER, REAL, TEXT, Column, arrow_schema, in_file_order
 
 COLUMNS = in_file_order(
@@ -17,7 +19,7 @@ COLUMNS = in_file_order(
         Column("method", TEXT, "The estimator."),
         *(COMMON[name] for name in ("model", "k")),
         replace(COMMON["alpha"], meaning="The ratio; null for a threshold."),
-        *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params")),
+        *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params", *FORMULAS)),
         Column("value", REAL, "The estimate. `zeta` is positive."),
         Column("se", REAL, "Its standard error."),
         Column("chi2_dof", REAL, "Chi-square per degree of freedom; null if there is none."),
@@ -26,7 +28,7 @@ COLUMNS = in_file_order(
         Column("t_max", REAL, "The cutoff, where the quantity depends on it; else null."),
     ]
 )
-PROCESS = ("model", "model_params", "k", "rule", "rule_param", "params", "restart")
+PROCESS = ("model", "model_params", "k", *RULE_COLUMNS, "restart")
 
 _POOR = "A fit's chi-square is poor. Its error is scaled up to match, but its form may be wrong."
 

@@ -12,6 +12,7 @@ from rwsat_cli.experiments.analysis.fits import fit_table
 from rwsat_cli.experiments.analysis.notes import varying, worded
 from rwsat_cli.experiments.analysis.samples import samples
 from rwsat_cli.experiments.registry import experiment_of_rows
+from rwsat_cli.rules import RULE_COLUMNS
 from rwsat_cli.store.columns import INTEGER, Column, arrow_schema, in_file_order
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.rows import Rows
@@ -22,7 +23,7 @@ COUNTS = (
 )
 _NO_ROWS = "There are no rows to analyze."
 _SORT_FIRST = (
-    *("source", "model", "model_params", "k", "rule", "rule_param", "params", "restart"),
+    *("source", "model", "model_params", "k", *RULE_COLUMNS, "restart"),
     *("alpha", "n"),
 )
 

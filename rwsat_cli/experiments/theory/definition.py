@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from rwsat_cli.experiments.experiment import Calculation
 from rwsat_cli.experiments.theory.grid import Task, TheorySettings, plan
+from rwsat_cli.rules.custom import FORMULAS
 from rwsat_cli.store.columns import COMMON, FORMAT_VERSION, INTEGER, REAL, TEXT, Column
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.schema import Schema
@@ -33,7 +34,7 @@ _COLUMNS = (
     Column("source_hash", TEXT, "A hash of that file's clauses."),
     Column("n", INTEGER, "Variables, for `chain` and for a file; else null."),
     Column("order", INTEGER, "The power of a coefficient, or the last power of a series."),
-    *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params")),
+    *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params", *FORMULAS)),
     Column("t", REAL, "The time of a curve; under `u_max`, the mean flips per clause."),
     Column("u", REAL, "The steps per clause under `u_max`; else null."),
     Column("phi0", REAL, "The energy at which `large-deviation` is taken."),

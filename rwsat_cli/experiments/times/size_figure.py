@@ -9,6 +9,7 @@ from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import Series, draw_bounds, draw_points, explain, panels
 from rwsat_cli.plots.curves import Curve, draw_curves
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, matching
+from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.theory import best_prediction
 
@@ -82,6 +83,7 @@ def _predicted(theory: pd.DataFrame | None, panel: Key, series: Series) -> list[
         rows = matching(theory, place | {"quantity": "zeta"})
         return list(zip(rows["method"], rows["value"], strict=True))
     best = best_prediction(
-        "zeta", **place | {"k": int(place["k"]), "params": params_in(key["params"])}
+        "zeta",
+        **place | {"k": int(place["k"]), "rule": rule_of(key), "params": params_in(key["params"])},
     )
     return [best] if best else []

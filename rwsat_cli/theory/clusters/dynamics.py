@@ -27,6 +27,11 @@ class Process(NamedTuple):
     rule: str
     params: Params
 
+    @property
+    def lone_rate(self) -> float:
+        """That at which a clause by itself is mended; NaN if it never is."""
+        return RULES[self.rule].lone_chance(*self.params) or np.nan
+
 
 class Remnant(NamedTuple):
     """A tree that is left when a clause dies."""

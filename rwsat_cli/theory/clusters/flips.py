@@ -23,7 +23,7 @@ class StepCounts:
         self._solved: dict[Tree, tuple[Floats, float]] = {}
 
     def excess(self, tree: Tree) -> float:
-        """The mean steps beyond one for each clause that starts unsatisfied; NaN if endless."""
+        """The mean steps beyond those that its clauses would take apart; NaN if endless."""
         return self._solve(tree)[1]
 
     def _solve(self, tree: Tree) -> tuple[Floats, float]:
@@ -33,7 +33,8 @@ class StepCounts:
             for rate, smaller, state in moves.remnants:
                 source += rate * self._solve(smaller)[0][state]
             steps = _accumulate(moves, source)
-            self._solved[tree] = steps, float((steps - moves.energy).sum()) / len(steps)
+            apart = moves.energy / self._process.lone_rate
+            self._solved[tree] = steps, float((steps - apart).sum()) / len(steps)
         return self._solved[tree]
 
 

@@ -34,11 +34,12 @@ def excess_curves(process: Process, order: int, horizon: float) -> tuple[Floats,
     ticks = np.arange(int(clock * horizon + 9 * np.sqrt(clock * horizon)) + 20)
     change, initial, readout = _joint_process(process, order)
     excess, series = np.zeros(len(initial)), np.empty((len(ticks), order))
-    # The energy is followed as its excess over initial * exp(-u), which lone clauses would give.
-    feed = change @ initial + initial
+    # The energy is followed as its excess over initial * exp(-rate u), which lone clauses give.
+    rate = process.lone_rate
+    feed = change @ initial + rate * initial
     for tick in ticks:
         series[tick] = readout @ excess
-        excess += (change @ excess + feed * (1 - 1 / clock) ** tick) / clock
+        excess += (change @ excess + feed * (1 - rate / clock) ** tick) / clock
     mean = clock * u[:, None]
     return u, np.exp(xlogy(ticks, mean) - mean - gammaln(ticks + 1)) @ series
 

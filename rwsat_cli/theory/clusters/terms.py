@@ -28,7 +28,7 @@ def terms_of_order(process: Process, order: int) -> dict[Tree, float]:
     weights = defaultdict(list)
     for tree, frequency in weighted_trees(process.k, order + 1).items():
         for part, weight in connected_terms(process, tree):
-            # A lone clause is mended by its first flip, so it has no excess.
+            # A lone clause has no excess.
             if len(part.clauses) - len(part.ghosts) > 1:
                 weights[part].append(frequency * weight)
     return {tree: math.fsum(shares) for tree, shares in weights.items()}

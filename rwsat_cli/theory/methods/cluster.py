@@ -38,7 +38,7 @@ def orders_in_reach(quantity: str, question: Question) -> range:
 def coefficients(question: Question) -> Floats:
     """Those of alpha^0 to alpha^order in t_res; NaN from where a tree can trap the walk."""
     assert question.order is not None
-    return np.array([1 / question.patterns, *excess_series(_process(question), question.order)])
+    return np.array([_lone_time(question), *excess_series(_process(question), question.order)])
 
 
 def is_unsatisfiable(question: Question) -> bool:
@@ -60,7 +60,7 @@ def partial_sum(series: Floats, alpha: float) -> float:
 
 def tres(question: Question) -> float:
     if question.alpha == 0:
-        return 1 / question.patterns
+        return _lone_time(question)
     if is_unsatisfiable(question):
         return math.nan
     return partial_sum(coefficients(question), question.alpha)
@@ -73,7 +73,8 @@ def trajectory(question: Question) -> Columns:
     powers = question.alpha ** np.arange(question.order + 1)
     for horizon in HORIZONS:
         u, excess = excess_curves(_process(question), question.order, horizon)
-        terms = np.column_stack([np.exp(-u) / question.patterns, excess]) * powers
+        lone = np.exp(-_process(question).lone_rate * u) / question.patterns
+        terms = np.column_stack([lone, excess]) * powers
         if not np.isfinite(terms).all():
             return trajectory_from_u(question, lambda u: u * np.nan, lambda u: u * np.nan, 0.0)
         energy = terms.sum(axis=1) * question.patterns
@@ -94,6 +95,10 @@ def trajectory(question: Question) -> Columns:
 
 def _process(question: Question) -> Process:
     return Process(question.model, question.k, question.rule, question.params)
+
+
+def _lone_time(question: Question) -> float:
+    return 1 / (question.patterns * _process(question).lone_rate)
 
 
 def _diverges(terms: Floats) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 
+from rwsat_cli.rules import RULES
 from rwsat_cli.theory import unit_clauses
 from rwsat_cli.theory.master_equation import MOST_VARIABLES, MasterEquation, variables_in_use
 from rwsat_cli.theory.question import Columns, Method, Question
@@ -28,8 +29,9 @@ def _obstacle(quantity: str, question: Question) -> str | None:
         if question.k > 1:
             small = f", or a file of up to {MOST_VARIABLES} variables"
             return f"needs k = 1{small if quantity in ('trajectory', 'tres') else ''}"
-        # Every rule but fms has no choice to make in a clause of one literal.
-        return "is not known for fms at k = 1" if question.rule == "fms" else None
+        # In a clause of one literal, the only choice is to flip nothing.
+        rejects = RULES[question.rule].may_reject
+        return f"is not known for {question.rule} at k = 1" if rejects else None
     if quantity not in ("trajectory", "tres"):
         return f"gives {quantity} for random formulas with k = 1, not for files"
     if (used := variables_in_use(formula)) > MOST_VARIABLES:

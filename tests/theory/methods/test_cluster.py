@@ -110,7 +110,7 @@ def test_each_rules_series_matches_its_simulated_tres(model, alpha, rule, params
     # The comparison is sharp enough to tell the rule from the walk.
     error = times.std() / np.sqrt(len(times))
     if rule not in ("walk", "fms", "asat"):  # these seldom reject a move at such a ratio
-        assert value("tres", "cluster", model=model, alpha=alpha) - times.mean() > 8 * error
+        assert abs(value("tres", "cluster", model=model, alpha=alpha) - times.mean()) > 8 * error
 
 
 @pytest.mark.parametrize(("rule", "params"), [("walk", ()), ("fms", (0.37,))])

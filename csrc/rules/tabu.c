@@ -1,0 +1,35 @@
+/* WalkSAT with a tabu list: a variable that breaks fewest, among those that break nothing or were
+ * not flipped in the last `tenure` steps. */
+#include "rules/scores.h"
+
+#define TABU UINT32_MAX
+
+enum { TENURE };
+static const Parameter parameters[] = {[TENURE] = {"tenure", 0, 1e9}, {0}};
+
+/* For each variable, the step from which it may flip again. */
+static size_t state_bytes(const Shape *shape) { return shape->n * sizeof(uint64_t); }
+
+INLINE uint32_t breaks_unless_tabu(const Step *step, Literal literal) {
+    const uint64_t *free_from = step->state;
+    uint32_t breaks = break_count(step, literal);
+    return breaks | -(uint32_t)((breaks > 0) & (step->clock < free_from[literal / 2]));
+}
+
+INLINE uint32_t pick(Step *step) {
+    uint32_t fewest = score_all(step, breaks_unless_tabu);
+    if (fewest == TABU) return NO_FLIP;
+    uint32_t position = pick_up_to(step, fewest);
+    uint64_t *free_from = step->state;
+    free_from[variable_at(step, position)] = step->clock + 1 + (uint32_t)step->params[TENURE];
+    return position;
+}
+
+static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+
+const Rule VARIANT(tabu_rule) = {
+    .name = "tabu",
+    .parameters = parameters,
+    .state_bytes = state_bytes,
+    .walk = walk,
+};
