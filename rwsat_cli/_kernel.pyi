@@ -111,6 +111,7 @@ class Walker:
         worth_continuing: Callable[[int], bool | None] | None = None,
         lanes: int | None = None,
         layout: str | None = None,
+        tables: Sequence[ArrayLike | None] = (),
     ) -> None:
         """Times are in steps: flips, or with `all_clauses` picks among all m clauses.
 
@@ -127,6 +128,8 @@ class Walker:
             so does one that resumes the run.
         lanes: at most that many runs at once; the default is the fastest.
         layout: the default is the fastest for the source and these arguments.
+        tables: for `custom`, its weights and its chances of acceptance, as [breaks, makes - 1].
+            The last row and the last column also stand for all higher counts.
 
         Creating a walker allocates nothing large. A formula with an empty clause is a ValueError.
         """

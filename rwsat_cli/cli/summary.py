@@ -20,6 +20,7 @@ from rwsat_cli.experiments.analysis import comparison
 from rwsat_cli.experiments.analysis.entry import Statistic
 from rwsat_cli.experiments.analysis.fits import PROCESS
 from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis, Report
+from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.store.pieces import group_rows
 from rwsat_cli.store.rows import changes
@@ -160,6 +161,6 @@ def _prediction(quantity: str, row: Record) -> str:
         return MISSING
     from rwsat_cli.theory import best_prediction
 
-    model, k, alpha, rule = (row[name] for name in ("model", "k", "alpha", "rule"))
-    best = best_prediction(quantity, model, k, alpha, rule, params_in(row["params"]))
+    place = row["model"], row["k"], row["alpha"], rule_of(row), params_in(row["params"])
+    best = best_prediction(quantity, *place)
     return MISSING if best is None else f"{best[1]:#.4g} {best[0]}"

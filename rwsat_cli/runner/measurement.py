@@ -1,7 +1,7 @@
 """What the runner needs of an experiment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, TypeVar
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rwsat_cli import _kernel
 from rwsat_cli.formulas.sources import Source
-from rwsat_cli.rules import RULES
+from rwsat_cli.rules import RULES, custom
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.parameters import Params, params_text
 from rwsat_cli.store.columns import FORMAT_VERSION, RUN_COLUMNS, arrow_schema
@@ -61,7 +61,17 @@ def idle_restart(restart: float | None, points: Iterable[tuple[int, int]]) -> di
 @lru_cache(maxsize=2**10)  # a large grid repeats few rules
 def rule_label(rule: str, params: Params) -> Label:
     first = params[0] if params else None
-    return {"rule": rule, "rule_param": first, "params": params_text(RULES[rule], params)}
+    label = {"rule_param": first, "params": params_text(RULES[rule], params)}
+    formulas = dict.fromkeys(custom.FORMULAS) | custom.formulas_in(rule)
+    return {"rule": RULES[rule].name, **label, **formulas}
+
+
+def rule_options(rule: str, params: Params, degree_bound: Callable[[], int]) -> dict[str, Any]:
+    """The `Walker` arguments that give the rule."""
+    if tables := RULES[rule].tables:
+        most = degree_bound()
+        return {"rule": RULES[rule].name, "tables": tables(most, most, *params)}
+    return {"rule": rule, "params": params}
 
 
 def list_column(sizes: NDArray[Any], items: NDArray[Any]) -> pa.Array:
@@ -108,6 +118,7 @@ class Measurement(ABC, Generic[S]):
         if self.cutoff(point) == 0:
             raise InputError(f"the cutoff rounds to no flip at m = {source.m}; raise t_max")
         restart_steps(point.settings.restart, source.n)
+        rule_options(point.rule, point.params, source.degree_bound)
 
     @abstractmethod
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
@@ -165,11 +176,10 @@ class Measurement(ABC, Generic[S]):
             point.source.for_kernel(),
             seed=point.settings.seed,
             cutoff=self.cutoff(point),
-            rule=point.rule,
-            params=point.params,
             restart=restart_steps(point.settings.restart, point.source.n),
             lanes=lanes,
             layout=point.settings.layout,
+            **rule_options(point.rule, point.params, point.source.degree_bound),
             **options,
         )
 

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from rwsat_cli.experiments.analysis.entry import Statistic
 from rwsat_cli.experiments.analysis.notes import Remark, varying, worded
 from rwsat_cli.experiments.analysis.samples import Sample
+from rwsat_cli.rules import RULE_COLUMNS
 from rwsat_cli.stats.arrays import Flags, Floats
 from rwsat_cli.stats.estimates import mean_of
-from rwsat_cli.store.columns import COMMON, INTEGER, REAL, RULE_COLUMNS, Column, arrow_schema
+from rwsat_cli.store.columns import COMMON, INTEGER, REAL, Column, arrow_schema
 
 _NAMING = tuple(name for name in RULE_COLUMNS if name != "rule_param")
 OTHER = tuple(

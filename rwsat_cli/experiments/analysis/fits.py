@@ -9,17 +9,10 @@ import pyarrow as pa
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.notes import varying, worded
 from rwsat_cli.experiments.analysis.series import Outcome, grouped
+from rwsat_cli.rules import RULE_COLUMNS
+from rwsat_cli.rules.custom import FORMULAS
 from rwsat_cli.stats.regression import Fitted
-from rwsat_cli.store.columns import (
-    COMMON,
-    INTEGER,
-    REAL,
-    RULE_COLUMNS,
-    TEXT,
-    Column,
-    arrow_schema,
-    in_file_order,
-)
+from rwsat_cli.store.columns import COMMON, INTEGER, REAL, TEXT, Column, arrow_schema, in_file_order
 
 COLUMNS = in_file_order(
     [
@@ -27,7 +20,7 @@ COLUMNS = in_file_order(
         Column("method", TEXT, "The estimator."),
         *(COMMON[name] for name in ("model", "k")),
         replace(COMMON["alpha"], meaning="The ratio; null for a threshold."),
-        *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params")),
+        *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params", *FORMULAS)),
         Column("value", REAL, "The estimate; null for a bound."),
         Column("se", REAL, "Its standard error."),
         Column("low", REAL, "A lower bound, where the data carry no value; else null.", since=2),

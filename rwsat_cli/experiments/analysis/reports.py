@@ -15,7 +15,8 @@ from rwsat_cli.experiments.analysis.pooling import pooled
 from rwsat_cli.experiments.analysis.samples import samples
 from rwsat_cli.experiments.analysis.tuning import Scan, best_param, scans
 from rwsat_cli.experiments.registry import experiment_of_rows
-from rwsat_cli.store.columns import INTEGER, RULE_COLUMNS, Column, arrow_schema, in_file_order
+from rwsat_cli.rules import RULE_COLUMNS
+from rwsat_cli.store.columns import INTEGER, Column, arrow_schema, in_file_order
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.rows import Rows
 from rwsat_cli.system.errors import InputError
