@@ -95,7 +95,10 @@ INLINE void attend(Walker *walker, uint32_t i) {
     Run *run = walker->lanes.runs[i];
     run->pause_at = recording_observe(&walker->recording, run);
     if (run->clock < walker->review_at) run->pause_at = MIN(run->pause_at, walker->review_at);
-    if (run_settle(&walker->setup, run))
+    uint64_t next_restart = run->next_restart;
+    bool has_ended = run_settle(&walker->setup, run);
+    if (run->next_restart != next_restart) recording_restart(&walker->recording, run);
+    if (has_ended)
         end_run(walker, i);
     else if (run->steps > 0)
         queue_review(walker, run);

@@ -56,6 +56,7 @@ def solve(operands: Sequence[str], flags: Flags) -> int:
     for attempt in tried:
         _describe(formula, settings, attempt)
     if (assignment := tried[-1].assignment) is None:
+        _comment(f"fewest unsatisfied clauses met: {min(one.best_unsat for one in tried)}")
         say("s UNKNOWN", sys.stdout)
         return UNKNOWN
     say("s SATISFIABLE", sys.stdout)

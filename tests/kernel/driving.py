@@ -12,6 +12,7 @@ TRIAL_PARAMS = {"p": 0.3}
 CUSTOM = "custom; weight = makes ** 2 / (1 + breaks) ** 2.5 * (breaks != 3); accept = 1.5 / makes"
 TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip
 ASSIGNMENT = {"assignment": {}}
+LOWEST = {"lowest": {}}
 
 
 def samples(*times, types=False):
