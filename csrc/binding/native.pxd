@@ -87,7 +87,12 @@ cdef extern from "simd/variant.h" nogil:
     ctypedef struct Rule:
         const char *name
         const Parameter *parameters
+        uint32_t lookup_count
         bint is_unfocused
+
+    ctypedef struct Lookup:
+        const double *values
+        uint32_t rows, columns
 
     ctypedef struct Layout:
         const char *name
@@ -99,6 +104,7 @@ cdef extern from "simd/variant.h" nogil:
     ctypedef struct Setup:
         const Layout *layout
         uint64_t seed, cutoff, restart
+        Lookup *lookups
         bint all_clauses
 
     const char *const simd_names[]
@@ -146,7 +152,7 @@ cdef extern from "engine/recording.h" nogil:
 
 cdef extern from "engine/saved_run.h" nogil:
     enum:
-        STREAM_VERSION, RESULT_LOG_P
+        STREAM_VERSION, RESULT_LOG_P, REVIEW_END, REVIEW_CONTINUE, REVIEW_LATER
 
     ctypedef struct Lanes:
         uint32_t count
@@ -182,6 +188,7 @@ cdef extern from "engine/saved_run.h" nogil:
     bint walker_advance(Walker *, double, uint64_t)
     size_t walker_under_way(const Walker *)
     size_t walker_pending(const Walker *)
+    uint64_t walker_flips_under_way(const Walker *)
     void walker_free(Walker *)
     bint saved_run_write(Walker *, uint32_t, Array *)
     const char *saved_run_refusal(Walker *, const void *, size_t)

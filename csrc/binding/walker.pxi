@@ -6,10 +6,12 @@ cdef double SECONDS_PER_ADVANCE = 0.02
 cdef int ask_worth_continuing(void *context, int64_t instance) noexcept with gil:
     cdef Walker walker = <Walker>context
     try:
-        return walker.failure is None and bool(walker.worth_continuing(instance))
+        answer = walker.worth_continuing(instance)
+        if answer is not None:
+            return c.REVIEW_CONTINUE if answer else c.REVIEW_END
     except BaseException as error:
         walker.failure = error
-        return False
+    return c.REVIEW_LATER
 
 
 cdef class Walker:
@@ -23,7 +25,7 @@ cdef class Walker:
     def __cinit__(
         self, source, *, uint64_t seed, int64_t cutoff, rule="walk", params=(), int64_t restart=0,
         bint all_clauses=False, observers={}, int32_t population=0, int64_t review_at=0,
-        worth_continuing=None, lanes=None, layout=None,
+        worth_continuing=None, lanes=None, layout=None, tables=(),
     ):
         cdef const c.Variant *variant = c.variant_for(_SIMD_NAMES.index(simd()))
         cdef c.Setup *setup = &self.native.setup
@@ -44,8 +46,8 @@ cdef class Walker:
             self.native.worth_continuing = ask_worth_continuing
             self.native.context = <void *>self
         self.add_observers(observers)
-        self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params)
-        self.arrange(variant, layout or os.environ.get("RWSAT_LAYOUT"), lanes)
+        self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params, tables)
+        self.arrange(variant, layout, lanes)
 
     def __dealloc__(self):
         c.walker_free(&self.native)
@@ -65,7 +67,7 @@ cdef class Walker:
                 &self.native.recording, &self.native.setup, observer, arguments.native, needs
             ))
 
-    cdef set_rule(self, const c.Rule *rule, params):
+    cdef set_rule(self, const c.Rule *rule, params, tables):
         name = rule.name.decode()
         require(
             not (rule.is_unfocused and self.native.setup.all_clauses),
@@ -73,7 +75,21 @@ cdef class Walker:
         )
         packed = pack_params(rule.parameters, params, name)
         self.borrowed.append(packed)
+        require(len(tables) <= rule.lookup_count, f"{name} takes {rule.lookup_count} tables")
+        for i, table in enumerate(tables):
+            if table is not None:
+                self.set_lookup(i, table)
         require_memory(c.walker_set_rule(&self.native, rule, doubles_in(packed)))
+
+    cdef set_lookup(self, int i, table):
+        table = vector(table, "float64")
+        require(
+            table.ndim == 2 and 0 < table.size < 2**32 and 0 <= table.min() <= table.max() < 1e291,
+            "a table has two dimensions, and values from 0 to 1e290",
+        )
+        cdef const double[:, ::1] values = table
+        self.borrowed.append(table)
+        self.native.setup.lookups[i] = c.Lookup(&values[0, 0], values.shape[0], values.shape[1])
 
     cdef arrange(self, const c.Variant *variant, name, lanes):
         cdef const c.Layout *layout = NULL
@@ -111,6 +127,10 @@ cdef class Walker:
     @property
     def flips(self):
         return self.native.lanes.flips
+
+    @property
+    def flips_under_way(self):
+        return c.walker_flips_under_way(&self.native)
 
     def memory(self, formulas, runs):
         return c.walker_bytes(&self.native, min(formulas, c.MAX_LANES), min(runs, c.MAX_LANES))

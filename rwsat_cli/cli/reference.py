@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rwsat_cli.cli.app import TOOLS, command_named
 from rwsat_cli.experiments import EXPERIMENTS
-from rwsat_cli.experiments.analysis import fits
+from rwsat_cli.experiments.analysis import comparison, fits
 from rwsat_cli.experiments.analysis.reports import COUNTS
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.registry import experiment_named
@@ -53,6 +53,13 @@ that name. `RULE.NAME` narrows it to one rule: `--rule walksat,low-degree --para
 In a config it reads `param.eta = "0.3:0.5:0.05"`, and in Python `param={"eta": [0.3, 0.4]}`.
 `--rule-param` sets the first parameter of each rule where `--param` does not. A value that would
 set nothing is an error.
+
+`custom` is your own rule. Its formulas are in `breaks`, `makes` (the clauses that the flip
+satisfies) and parameters of any name, with `+ - * / **`, comparisons (1 or 0), `A if C else B`,
+`min`, `max`, `exp`, `log` and `sqrt`. They become tables before the run, so a value that is
+negative or not finite is refused at once; an `accept` above 1 counts as 1. This is `fms`:
+
+    rwsat tres --n 1e4 --alpha 3.9 --rule custom --accept "eta ** (breaks - makes)" --param eta=0.37
 """
 
 _COLUMNS_INTRO = f"""\
@@ -151,7 +158,10 @@ def columns_page() -> str:
         else:
             parts.append("One row per value, with only these columns.\n")
             parts.append(_column_table(experiment.schema.columns))
-    return "\n".join([*parts, "## Fit\n", _column_table(fits.COLUMNS)])
+    compared = (*comparison.OTHER, comparison.FORMULAS, *comparison.STATISTICS)
+    parts += ["## Fit\n", _column_table(fits.COLUMNS), "## Compare\n"]
+    parts += ["One row per pair of rules, with a summary's settings and these.\n"]
+    return "\n".join([*parts, _column_table(compared)])
 
 
 PAGES = {"settings.md": settings_page, "columns.md": columns_page}

@@ -1,8 +1,9 @@
 """What the runner needs of an experiment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -11,10 +12,11 @@ from numpy.typing import NDArray
 
 from rwsat_cli import _kernel
 from rwsat_cli.formulas.sources import Source
-from rwsat_cli.rules import RULES
+from rwsat_cli.rules import RULES, custom
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.parameters import Params, params_text
 from rwsat_cli.store.columns import FORMAT_VERSION, RUN_COLUMNS, arrow_schema
+from rwsat_cli.store.rows import Rows
 from rwsat_cli.store.schema import Label, RunSchema
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.version import VERSION
@@ -56,9 +58,20 @@ def idle_restart(restart: float | None, points: Iterable[tuple[int, int]]) -> di
     return {"restart": "the cutoff comes before the first restart, at restart * n flips"}
 
 
-def rule_label(rule: str, params: Params) -> dict[str, Any]:
+@lru_cache(maxsize=2**10)  # a large grid repeats few rules
+def rule_label(rule: str, params: Params) -> Label:
     first = params[0] if params else None
-    return {"rule": rule, "rule_param": first, "params": params_text(RULES[rule], params)}
+    label = {"rule_param": first, "params": params_text(RULES[rule], params)}
+    formulas = dict.fromkeys(custom.FORMULAS) | custom.formulas_in(rule)
+    return {"rule": RULES[rule].name, **label, **formulas}
+
+
+def rule_options(rule: str, params: Params, degree_bound: Callable[[], int]) -> dict[str, Any]:
+    """The `Walker` arguments that give the rule."""
+    if tables := RULES[rule].tables:
+        most = degree_bound()
+        return {"rule": RULES[rule].name, "tables": tables(most, most, *params)}
+    return {"rule": rule, "params": params}
 
 
 def list_column(sizes: NDArray[Any], items: NDArray[Any]) -> pa.Array:
@@ -80,6 +93,12 @@ class Measurement(ABC, Generic[S]):
     schema: RunSchema
     runs_to_cutoff = False
     """Whether runs usually last until the cutoff, so that their flips show how far they are."""
+    asks_solver = False
+    """Whether `measure` may take long over an unsolved run. Results then have one value a run."""
+    summarized: tuple[str, ...]
+    """The measured columns that a summary reads."""
+    first_round = 8
+    """The formulas, or a file's runs, at which `rel_error` is first judged: a power of 2."""
 
     def conditions(self, settings: S) -> dict[str, Any]:
         """The value in force of each of the schema's settings."""
@@ -99,6 +118,7 @@ class Measurement(ABC, Generic[S]):
         if self.cutoff(point) == 0:
             raise InputError(f"the cutoff rounds to no flip at m = {source.m}; raise t_max")
         restart_steps(point.settings.restart, source.n)
+        rule_options(point.rule, point.params, source.degree_bound)
 
     @abstractmethod
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
@@ -106,7 +126,11 @@ class Measurement(ABC, Generic[S]):
 
     @abstractmethod
     def measure(self, point: Point[S], results: Results, cancelled: Cancelled) -> Measured:
-        """The measured columns for these runs. They are dropped if `cancelled()`."""
+        """The measured columns for these runs. They are dropped if `cancelled()` said yes."""
+
+    @abstractmethod
+    def error(self, rows: Rows) -> float:
+        """The error that `rel_error` bounds, from one point's rows; NaN if they give none."""
 
     def result_bytes(self, point: Point[S]) -> int:
         """The memory that one run's results take on their way to disk."""
@@ -132,25 +156,48 @@ class Measurement(ABC, Generic[S]):
         }
 
     def walker(
-        self, point: Point[S], lanes: int | None = None, cancelled: Cancelled = lambda: False
+        self,
+        point: Point[S],
+        lanes: int | None = None,
+        cancelled: Cancelled = lambda: False,
+        before_review: Callable[[], None] = lambda: None,
     ) -> _kernel.Walker:
+        options = self.walker_options(point, cancelled)
+        if worth_continuing := options.get("worth_continuing"):
+
+            def review(instance: int) -> bool | None:
+                """An answer that was cut short is none, and the run is saved still waiting."""
+                before_review()
+                answer = bool(worth_continuing(instance))
+                return None if cancelled() else answer
+
+            options = options | {"worth_continuing": review}
         return walker_on(
             point.source.for_kernel(),
             seed=point.settings.seed,
             cutoff=self.cutoff(point),
-            rule=point.rule,
-            params=point.params,
             restart=restart_steps(point.settings.restart, point.source.n),
             lanes=lanes,
-            **self.walker_options(point, cancelled),
+            layout=point.settings.layout,
+            **rule_options(point.rule, point.params, point.source.degree_bound),
+            **options,
         )
 
     def rows(
-        self, point: Point[S], finished: Sequence[Results], cancelled: Cancelled
-    ) -> pa.RecordBatch:
-        results = {name: np.concatenate([part[name] for part in finished]) for name in finished[0]}
+        self, point: Point[S], results: Results, cancelled: Cancelled
+    ) -> pa.RecordBatch | None:
+        """None if the measurement was cut short."""
+        is_cut_short = False
+
+        def poll() -> bool:
+            nonlocal is_cut_short
+            is_cut_short = is_cut_short or cancelled()
+            return is_cut_short
+
         measured = {name: results[name] for name in RUN_COLUMNS}
-        measured |= self.measure(point, results, cancelled)
+        measured |= self.measure(point, results, poll)
+        if is_cut_short:
+            return None
         arrays = [
             pa.array(measured[one.name], one.type, from_pandas=True)
             if one.name in measured

@@ -9,6 +9,7 @@ from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import Series, draw_bounds, draw_points, explain, panels
 from rwsat_cli.plots.curves import Curve, draw_curves
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, matching
+from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.theory import best_prediction
 
@@ -35,7 +36,7 @@ def draw(figure: Figure, data: Plotted) -> None:
             # Only the slopes are compared, so each line goes through the points' centre.
             centre = [np.average(v, weights=se[usable] ** -2) for v in (n, y[usable])]
             ends = np.array([n.min(), n.max()])
-            for zeta in _fitted(data.fit, panel, one, splitting):
+            for zeta in _fitted(data.fits_of("zeta").drop(columns="source"), panel, one, splitting):
                 axes.plot(ends, centre[1] + zeta * (ends - centre[0]), color=one.colour, lw=0.8)
                 explain(axes, "fitted slope", lw=0.8)
             for name, zeta in _predicted(data.theory, panel, one):
@@ -70,7 +71,7 @@ def _draw_splitting(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
 
 def _fitted(fit: pd.DataFrame, panel: Key, series: Series, splitting: bool) -> list[float]:
     own = {"method": "splitting"} if splitting else {"method": "median", "t_max": None}
-    return matching(fit, panel | series.key | own)["value"].tolist()
+    return matching(fit, panel | series.key | own)["value"].dropna().tolist()
 
 
 def _predicted(theory: pd.DataFrame | None, panel: Key, series: Series) -> list[tuple[str, float]]:
@@ -82,6 +83,7 @@ def _predicted(theory: pd.DataFrame | None, panel: Key, series: Series) -> list[
         rows = matching(theory, place | {"quantity": "zeta"})
         return list(zip(rows["method"], rows["value"], strict=True))
     best = best_prediction(
-        "zeta", **place | {"k": int(place["k"]), "params": params_in(key["params"])}
+        "zeta",
+        **place | {"k": int(place["k"]), "rule": rule_of(key), "params": params_in(key["params"])},
     )
     return [best] if best else []

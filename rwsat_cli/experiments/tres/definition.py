@@ -26,8 +26,11 @@ class Tres(Resolution[TresSettings]):
     settings = TresSettings
     example = "rwsat tres --n 1e4 --alpha 0.5:2.5:0.5"
     schema = RunSchema("tres", settings=(), measured=TIME_COLUMNS)
-    unshown = ("log_t_mean",)
+    unshown = (*Resolution.unshown, "log_t_mean")
     predicted = "tres"
+    main_estimates = ("t_mean",)
+    first_round = 32
+    asks_solver = True
 
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
         return threshold_and_limits(DIVERGING, entries)
