@@ -55,7 +55,8 @@ class Ensemble:
     def __init__(
         self, model: str, k: int, n: int, m: int, params: Sequence[float] = ()
     ) -> None: ...
-    def formula(self, seed: int, instance: int) -> Formula: ...
+    def formula(self, seed: int, instance: int, signs_of: int = 0) -> Formula:
+        """`signs_of` is the number of a run with fresh signs."""
     def hidden(self, seed: int, instance: int) -> NDArray[np.bool_] | None:
         """The solution that was planted in that formula, if the model plants one."""
 
@@ -114,8 +115,10 @@ class Walker:
         lanes: int | None = None,
         layout: str | None = None,
         tables: Sequence[ArrayLike | None] = (),
+        fresh_signs: bool = False,
     ) -> None:
-        """Times are in steps: flips, or with `all_clauses` picks among all m clauses.
+        """Times are in steps: flips, or with `all_clauses` picks among all m clauses. Under
+        `anneal` they are visits, cut down to whole sweeps.
 
         restart: steps between fresh assignments; 0 for never.
         observers: what to record of each run, with the arguments for it.
@@ -129,7 +132,9 @@ class Walker:
             `worth_continuing(instance)`. Not for splitting. It is called only once all runs that
             have ended are returned. After None, `advance` returns, and the next one asks again;
             so does one that resumes the run.
-        lanes: at most that many runs at once; the default is the fastest.
+        fresh_signs: each run but an instance's first has that formula with signs of its own.
+        lanes: at most that many runs at once; the default is the fastest. Under `anneal` they are
+            on one formula, so few lanes save memory where a formula has few runs.
         layout: the default is the fastest for the source and these arguments.
         tables: for `custom`, its weights and its chances of acceptance, as [breaks, makes - 1].
             The last row and the last column also stand for all higher counts.

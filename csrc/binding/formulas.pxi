@@ -105,13 +105,21 @@ cdef class Ensemble:
         params = tuple(array("d", self.params))
         return Ensemble, (self.native.model.name.decode(), shape.k, shape.n, shape.m, params)
 
-    def formula(self, uint64_t seed, uint64_t instance):
+    cdef require_uniform_signs(self):
+        name = self.native.model.name.decode()
+        require(self.native.model.has_uniform_signs, f"fresh signs would give no formula of {name}")
+
+    def formula(self, uint64_t seed, uint64_t instance, int64_t signs_of=0):
+        if signs_of:
+            self.require_uniform_signs()
         cdef Formula formula = Formula.__new__(Formula)
         cdef c.Formula *drawn = &formula.native
         require_memory(c.buffer_reserve(&drawn.memory, self.native.shape.size * sizeof(uint32_t)))
         drawn.literals = <uint32_t *>drawn.memory.data
         with nogil:
             has_memory = c.ensemble_draw(&self.native, seed, instance, drawn)
+            if has_memory:
+                c.apply_signs(drawn, c.ensemble_signs(&self.native, seed, instance, signs_of))
         require_memory(has_memory)
         formula.n = self.native.shape.n
         return formula

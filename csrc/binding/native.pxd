@@ -42,10 +42,13 @@ cdef extern from "formula/ensemble.h" nogil:
 
     ctypedef struct Ensemble
 
+    ctypedef struct Signs:
+        int64_t run
+
     ctypedef struct Model:
         const char *name
         const Parameter *parameters
-        bint is_planted
+        bint is_planted, has_uniform_signs
         const char *(*refuse)(const Ensemble *) noexcept nogil
 
     ctypedef struct Ensemble:
@@ -56,6 +59,8 @@ cdef extern from "formula/ensemble.h" nogil:
     size_t count_parameters(const Parameter *)
     Ensemble ensemble_describe(const Model *, const double *, uint32_t, uint32_t, uint32_t)
     bint ensemble_draw(const Ensemble *, uint64_t, uint64_t, Formula *)
+    Signs ensemble_signs(const Ensemble *, uint64_t, uint64_t, int64_t)
+    void apply_signs(Formula *, Signs)
     void ensemble_hidden(const Ensemble *, uint64_t, uint64_t, uint8_t *)
 
 cdef extern from "formula/dimacs.h" nogil:
@@ -80,7 +85,7 @@ cdef extern from "formula/dimacs.h" nogil:
 
 cdef extern from "simd/variant.h" nogil:
     enum:
-        MAX_LANES, SIMD_COUNT
+        MAX_RUNS, SIMD_COUNT
 
     ctypedef int Simd
 
@@ -88,7 +93,7 @@ cdef extern from "simd/variant.h" nogil:
         const char *name
         const Parameter *parameters
         uint32_t lookup_count
-        bint is_unfocused
+        bint is_unfocused, makes_sweeps
 
     ctypedef struct Lookup:
         const double *values
@@ -105,7 +110,8 @@ cdef extern from "simd/variant.h" nogil:
         const Layout *layout
         uint64_t seed, cutoff, restart
         Lookup *lookups
-        bint all_clauses
+        bint all_clauses, fresh_signs
+        Shape shape
 
     const char *const simd_names[]
     const Variant *variant_for(Simd)

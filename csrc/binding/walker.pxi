@@ -25,7 +25,7 @@ cdef class Walker:
     def __cinit__(
         self, source, *, uint64_t seed, int64_t cutoff, rule="walk", params=(), int64_t restart=0,
         bint all_clauses=False, observers={}, int32_t population=0, int64_t review_at=0,
-        worth_continuing=None, lanes=None, layout=None, tables=(),
+        worth_continuing=None, lanes=None, layout=None, tables=(), bint fresh_signs=False,
     ):
         cdef const c.Variant *variant = c.variant_for(_SIMD_NAMES.index(simd()))
         cdef c.Setup *setup = &self.native.setup
@@ -38,15 +38,19 @@ cdef class Walker:
         require(min(cutoff, restart, population, review_at) >= 0, "a setting is negative")
         require(not (population and observers), "splitting measures log_p alone")
         setup.seed, setup.cutoff, setup.restart = seed, cutoff, restart
-        setup.all_clauses = all_clauses
+        setup.all_clauses, setup.fresh_signs = all_clauses, fresh_signs
+        if fresh_signs:
+            require(isinstance(source, Ensemble), "fresh signs are for random formulas")
+            (<Ensemble>source).require_uniform_signs()
+            require(not population and worth_continuing is None, "fresh signs are for plain runs")
         self.native.splitting.population = population
         if worth_continuing is not None:
             self.worth_continuing = worth_continuing
             self.native.review_at = review_at
             self.native.worth_continuing = ask_worth_continuing
             self.native.context = <void *>self
-        self.add_observers(observers)
         self.set_rule(variant.rules[place_in(_RULES, rule, "rule")], params, tables)
+        self.add_observers(observers)
         self.arrange(variant, layout, lanes)
 
     def __dealloc__(self):
@@ -73,6 +77,8 @@ cdef class Walker:
             not (rule.is_unfocused and self.native.setup.all_clauses),
             f"{name} picks no clause, and so has no all-clause process",
         )
+        if rule.makes_sweeps:
+            self.check_sweeps(name)
         packed = pack_params(rule.parameters, params, name)
         self.borrowed.append(packed)
         require(len(tables) <= rule.lookup_count, f"{name} takes {rule.lookup_count} tables")
@@ -80,6 +86,19 @@ cdef class Walker:
             if table is not None:
                 self.set_lookup(i, table)
         require_memory(c.walker_set_rule(&self.native, rule, doubles_in(packed)))
+
+    cdef check_sweeps(self, name):
+        cdef c.Setup *setup = &self.native.setup
+        require(
+            not self.native.splitting.population,
+            f"{name} looks at the energy only between sweeps, and so has no splitting",
+        )
+        for what, steps in ("cutoff", setup.cutoff), ("restart", setup.restart or setup.shape.n):
+            require(
+                steps >= setup.shape.n,
+                f"the {what} of {steps} steps is less than one sweep of {name}, which visits "
+                f"{setup.shape.n} variables; raise it",
+            )
 
     cdef set_lookup(self, int i, table):
         table = vector(table, "float64")
@@ -97,7 +116,7 @@ cdef class Walker:
             layout = variant.layouts[place_in(LAYOUTS, name, "layout")]
         require(lanes is None or lanes >= 1, "lanes must be at least 1")
         require(
-            c.walker_arrange(&self.native, variant, layout, min(lanes or c.MAX_LANES, c.MAX_LANES)),
+            c.walker_arrange(&self.native, variant, layout, min(lanes or c.MAX_RUNS, c.MAX_RUNS)),
             f"the layout {name!r} cannot run this formula with these settings",
         )
 
@@ -133,7 +152,7 @@ cdef class Walker:
         return c.walker_flips_under_way(&self.native)
 
     def memory(self, formulas, runs):
-        return c.walker_bytes(&self.native, min(formulas, c.MAX_LANES), min(runs, c.MAX_LANES))
+        return c.walker_bytes(&self.native, min(formulas, c.MAX_RUNS), min(runs, c.MAX_RUNS))
 
     def feed(self, instances, runs):
         cdef const int64_t[::1] instance_at = vector(instances, "int64")

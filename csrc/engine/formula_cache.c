@@ -23,25 +23,30 @@ static bool build(FormulaCache *cache, const Setup *setup, CachedFormula *entry)
         entry->drawn.literals = (Literal *)(memory + index_bytes(setup));
         if (!ensemble_draw(setup->ensemble, setup->seed, (uint64_t)entry->instance, &entry->drawn))
             return false;
+        apply_signs(&entry->drawn, entry->signs);
     }
     return !setup->layout->build || setup->layout->build(setup, &entry->indexed);
 }
 
 /* The first vacant entry is taken, so that no more hold memory than were ever in use at once. */
-static CachedFormula *find(FormulaCache *cache, const Setup *setup, int64_t instance) {
+static CachedFormula *find(FormulaCache *cache, const Setup *setup, int64_t instance, Signs signs) {
     CachedFormula *vacant = NULL;
     for (CachedFormula *entry = cache->entries; entry < cache->entries + cache->capacity; entry++) {
-        if (entry->is_built && entry->instance == instance) return entry;
+        if (entry->is_built && entry->instance == instance && entry->signs.run == signs.run)
+            return entry;
         if (!vacant && entry->users == 0) vacant = entry;
     }
     assert(vacant); /* as a lane is free */
     vacant->instance = instance;
+    vacant->signs = signs;
     vacant->is_built = build(cache, setup, vacant);
     return vacant->is_built ? vacant : NULL;
 }
 
-const IndexedFormula *cache_acquire(FormulaCache *cache, const Setup *setup, int64_t instance) {
-    CachedFormula *entry = find(cache, setup, setup->ensemble ? instance : 0);
+const IndexedFormula *cache_acquire(FormulaCache *cache, const Setup *setup, int64_t instance,
+                                    int64_t number) {
+    Signs signs = signs_for(setup, instance, setup->layout->makes_sweeps ? 0 : number);
+    CachedFormula *entry = find(cache, setup, setup->ensemble ? instance : 0, signs);
     if (!entry) return NULL;
     entry->users++;
     return &entry->indexed;

@@ -8,6 +8,7 @@ typedef struct {
     IndexedFormula indexed; /* first, so that a run's pointer to it is also one to this */
     Formula drawn;          /* unless all runs share one formula */
     int64_t instance;
+    Signs signs;
     uint32_t users;
     bool is_built;
 } CachedFormula;
@@ -22,7 +23,8 @@ typedef struct {
 size_t cached_formula_bytes(const Setup *setup);
 
 /* Draws and indexes the formula unless it is at hand. NULL if memory ran out. */
-const IndexedFormula *cache_acquire(FormulaCache *cache, const Setup *setup, int64_t instance);
+const IndexedFormula *cache_acquire(FormulaCache *cache, const Setup *setup, int64_t instance,
+                                    int64_t number);
 
 INLINE void cache_release(const IndexedFormula *indexed) {
     CachedFormula *entry = (CachedFormula *)indexed;

@@ -14,7 +14,7 @@ bool recording_add(Recording *recording, Setup *setup, const Observer *observer,
     if (!outputs) return false;
     ActiveObserver *active = &recording->active[recording->count++];
     *active = (ActiveObserver){observer, arguments, needs, outputs};
-    for (int lane = 0; lane < MAX_LANES; lane++)
+    for (int lane = 0; lane < MAX_RUNS; lane++)
         active->records[lane] = (Record){setup, arguments, outputs};
     setup->keeps_values |= needs.values;
     setup->tracks_energy |= needs.every_energy;
@@ -63,7 +63,7 @@ bool recording_failed(const Recording *recording) {
 void recording_free(Recording *recording) {
     FOR_EACH_ACTIVE(active, recording) {
         for (size_t i = 0; active->observer->outputs[i].name; i++) array_free(&active->outputs[i]);
-        for (int lane = 0; lane < MAX_LANES; lane++) free(active->records[lane].state);
+        for (int lane = 0; lane < MAX_RUNS; lane++) free(active->records[lane].state);
         free(active->outputs);
     }
 }

@@ -9,7 +9,7 @@ typedef struct {
     const Argument *arguments;
     Needs needs;
     Array *outputs;
-    Record records[MAX_LANES];
+    Record records[MAX_RUNS];
 } ActiveObserver;
 
 /* Starts as all zeros. */

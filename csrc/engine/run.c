@@ -1,27 +1,7 @@
 #include "engine/run.h"
 
+#include "base/packing.h"
 #include "layouts/layout.h"
-
-#define EACH_BYTE 0x0101010101010101
-
-/* Variable 8 i + j of these 64 is bit 8 j + i of the word. */
-INLINE void unpack_values(uint8_t *values, uint64_t word) {
-    for (int i = 0; i < 8; i++) {
-        uint64_t bytes = word >> i & EACH_BYTE;
-        if (!IS_LITTLE_ENDIAN) bytes = __builtin_bswap64(bytes);
-        memcpy(values + 8 * i, &bytes, 8);
-    }
-}
-
-INLINE uint64_t pack_values(const uint8_t *values) {
-    uint64_t word = 0, bytes;
-    for (int i = 0; i < 8; i++) {
-        memcpy(&bytes, values + 8 * i, 8);
-        assert((bytes & ~EACH_BYTE) == 0);
-        word |= (IS_LITTLE_ENDIAN ? bytes : __builtin_bswap64(bytes)) << i;
-    }
-    return word;
-}
 
 /* The bits come from a stream of their own, so that the run takes one word whatever n is. */
 static void draw_afresh(const Setup *setup, Run *run) {
@@ -81,6 +61,7 @@ void run_take_snapshot(const Setup *setup, Run *run, Snapshot *to) {
 }
 
 void run_transfer(const Setup *setup, Run *run, Archive *archive) {
+    if (!archive->is_restoring && setup->layout->expose) setup->layout->expose(setup, run);
     transfer_snapshot(setup, run, archive);
     TRANSFER(archive, run->number);
     TRANSFER(archive, run->stream);

@@ -6,10 +6,12 @@
 #include "formula/ensemble.h"
 #include "formula/occurrences.h"
 
-#define MAX_LANES 16
-#define MAX_STEPS 256 /* in one call of a layout's `walk` */
+#define MAX_LANES 16  /* that have a formula each */
+#define MAX_RUNS 256  /* in lanes that share one */
+#define MAX_STEPS 256 /* or sweeps, in one call of a layout's `walk` */
 #define MAX_LOOKUPS 2
 #define NEVER UINT64_MAX
+#define UNCOUNTED UINT32_MAX /* an energy */
 
 typedef struct Layout Layout;
 typedef struct Rule Rule;
@@ -28,6 +30,10 @@ typedef struct {
     Shape shape;
     uint64_t key; /* of either */
     uint64_t seed, cutoff, restart;
+    bool fresh_signs; /* runs after an instance's first have signs of their own */
+    uint32_t
+        stride; /* the steps between looks at the energy: 1, or a sweep. It divides all times */
+    uint32_t most_lanes;
     const Rule *rule;
     const double *params;
     void *rule_table;
@@ -51,10 +57,11 @@ typedef struct {
     Stream stream;
     uint32_t energy; /* the number of unsatisfied clauses */
     uint32_t floor;  /* the run ends at this energy or below */
-    uint32_t budget; /* the most steps that the next `walk` may make, from 1 to MAX_STEPS */
+    uint32_t budget; /* the most steps that the next `walk` may make, in whole strides */
     uint32_t steps;  /* those that the last one made */
     uint32_t listed; /* the length of its list of clauses, in the layouts that have one */
     uint32_t lane;
+    enum { BEFORE_REVIEW, IN_REVIEW, AFTER_REVIEW } review;
     int64_t instance;
     int64_t number; /* within its instance, or in splitting within the population */
     uint64_t clock, next_restart;
@@ -63,7 +70,7 @@ typedef struct {
     const IndexedFormula *indexed;
     uint8_t *values; /* 0 or 1 for each variable; kept up only if the setup asks */
     void *layout_state, *rule_state;
-    uint32_t trace[MAX_STEPS]; /* the energy after each of `steps`, if the setup tracks it */
+    uint32_t trace[MAX_STEPS]; /* the energy after each stride of `steps`, if the setup tracks it */
 } Run;
 
 /* A snapshot is all that the law of a run's future depends on: this, then the assignment and the
@@ -73,6 +80,23 @@ typedef struct {
 } Snapshot;
 
 INLINE uint64_t run_flips(const Run *run) { return run->clock - run->idle_steps; }
+
+INLINE uint32_t trace_length(const Setup *setup, const Run *run) {
+    return setup->stride == 1 ? run->steps : run->steps / setup->stride;
+}
+
+INLINE uint64_t whole_strides(const Setup *setup, uint64_t steps) {
+    return setup->stride == 1 ? steps : steps - steps % setup->stride;
+}
+
+INLINE Signs signs_for(const Setup *setup, int64_t instance, int64_t number) {
+    if (!setup->fresh_signs) return (Signs){0};
+    return ensemble_signs(setup->ensemble, setup->seed, (uint64_t)instance, number);
+}
+
+INLINE Signs run_signs(const Setup *setup, const Run *run) {
+    return signs_for(setup, run->instance, run->number);
+}
 
 /* `values` has room for whole words of 64. */
 INLINE size_t values_bytes(const Shape *shape) { return round_up(shape->n, 64); }

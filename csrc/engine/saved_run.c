@@ -43,7 +43,9 @@ static uint64_t settings_fingerprint(const Walker *walker) {
     uint64_t numbers[] = {setup->seed,        setup->cutoff,           setup->restart,
                           setup->all_clauses, setup->rule_state_bytes, walker->splitting.population,
                           walker->review_at};
-    uint64_t key = fold_name(fold_part(0, numbers, sizeof numbers), setup->layout->name);
+    const char *layout = setup->layout->makes_sweeps ? "" : setup->layout->name;
+    uint64_t key = fold_name(fold_part(0, numbers, sizeof numbers), layout);
+    if (setup->fresh_signs) key = fold_name(key, "fresh signs");
     key = fold_name(key, setup->rule->name);
     key = fold_part(key, setup->params, count_parameters(setup->rule->parameters) * sizeof(double));
     for (uint32_t i = 0; i < setup->rule->lookup_count; i++)

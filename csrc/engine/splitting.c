@@ -151,7 +151,7 @@ void splitting_attend(Splitting *splitting, Lanes *lanes, uint32_t i) {
 }
 
 static bool resume_copy(Splitting *splitting, Lanes *lanes) {
-    Run *run = lanes_occupy(lanes, splitting->instance);
+    Run *run = lanes_occupy(lanes, splitting->instance, 0);
     if (!run) return false;
     Archive archive = archive_reading(splitting->suspended.bytes + splitting->suspended_at,
                                       splitting->suspended.size - splitting->suspended_at);
@@ -169,7 +169,7 @@ static bool launch_copy(Splitting *splitting, Lanes *lanes) {
         memcpy(snapshot_in(&splitting->after, setup, copy), from, snapshot_bytes(setup));
         return true;
     }
-    Run *run = lanes_occupy(lanes, splitting->instance);
+    Run *run = lanes_occupy(lanes, splitting->instance, 0);
     if (!run) return false;
     run->number = copy;
     run_start(setup, run, stream_of_copy(splitting, copy), from, splitting->level);

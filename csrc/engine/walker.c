@@ -32,22 +32,31 @@ bool walker_set_rule(Walker *walker, const Rule *rule, const double *params) {
     setup->rule = rule;
     setup->params = params;
     setup->rule_state_bytes = rule->state_bytes ? rule->state_bytes(&setup->shape) : 0;
+    setup->stride = rule->makes_sweeps ? MAX(1, setup->shape.n) : 1;
+    setup->cutoff = whole_strides(setup, setup->cutoff);
+    setup->restart = whole_strides(setup, setup->restart);
+    walker->review_at = whole_strides(setup, walker->review_at + setup->stride - 1);
     if (!rule->tabulate) return true;
     if (!(setup->rule_table = malloc(rule->table_bytes))) return false;
     rule->tabulate(params, &setup->shape, setup->rule_table);
     return true;
 }
 
+static bool serves(const Layout *layout, const Setup *setup) {
+    return layout->makes_sweeps == setup->rule->makes_sweeps && layout->serves(setup);
+}
+
 bool walker_arrange(Walker *walker, const Variant *variant, const Layout *layout, uint32_t lanes) {
     Setup *setup = &walker->setup;
     assert(!splits(walker) || walker->recording.count == 0);
     if (splits(walker)) setup->keeps_values = setup->tracks_energy = true;
-    for (const Layout *const *each = variant->layouts; !layout; each++)
-        if ((*each)->serves(setup) && (*each)->suits(setup)) layout = *each;
-    if (!layout->serves(setup)) return false;
+    setup->most_lanes = lanes;
+    for (const Layout *const *each = variant->layouts; !layout && *each; each++)
+        if (serves(*each, setup) && (*each)->suits(setup)) layout = *each;
+    if (!layout || !serves(layout, setup)) return false;
     assert(!(layout->refresh && setup->tracks_energy));
     setup->layout = layout;
-    lanes_arrange(&walker->lanes, setup, lanes);
+    lanes_arrange(&walker->lanes, setup);
     return true;
 }
 
@@ -79,20 +88,30 @@ static void report(Walker *walker, int64_t instance, int64_t number, uint64_t fl
     array_append_bool(&walker->results[RESULT_SOLVED], solved);
 }
 
+INLINE void expose_values(const Setup *setup, const Run *run) {
+    if (setup->keeps_values && setup->layout->expose) setup->layout->expose(setup, run);
+}
+
 static void end_run(Walker *walker, uint32_t i) {
     Run *run = walker->lanes.runs[i];
+    expose_values(&walker->setup, run);
     report(walker, run->instance, run->number, run_flips(run), run->energy == 0);
     recording_end(&walker->recording, run);
     lanes_vacate(&walker->lanes, i);
 }
 
-INLINE void queue_review(Walker *walker, const Run *run) {
-    if (run->clock == walker->review_at && run->clock > 0) walker->in_review |= 1u << run->lane;
+INLINE void queue_review(Walker *walker, Run *run) {
+    if (run->clock != walker->review_at || run->clock == 0) return;
+    if (run->review != BEFORE_REVIEW || run->energy == UNCOUNTED) return;
+    run->review = IN_REVIEW;
+    walker->in_review++;
 }
 
 /* Observes runs[i] after its latest steps, and ends it or sets its next pause. */
 INLINE void attend(Walker *walker, uint32_t i) {
     Run *run = walker->lanes.runs[i];
+    if (run->energy == UNCOUNTED) return;
+    expose_values(&walker->setup, run);
     run->pause_at = recording_observe(&walker->recording, run);
     if (run->clock < walker->review_at) run->pause_at = MIN(run->pause_at, walker->review_at);
     uint64_t next_restart = run->next_restart;
@@ -100,7 +119,7 @@ INLINE void attend(Walker *walker, uint32_t i) {
     if (run->next_restart != next_restart) recording_restart(&walker->recording, run);
     if (has_ended)
         end_run(walker, i);
-    else if (run->steps > 0)
+    else
         queue_review(walker, run);
 }
 
@@ -109,12 +128,13 @@ static bool review(Walker *walker) {
     /* An answer may take long, so the caller first gets the runs that have ended. */
     if (walker->results[RESULT_RUN].size) return false;
     uint32_t i = 0;
-    while (!(walker->in_review >> walker->lanes.runs[i]->lane & 1)) i++;
+    while (walker->lanes.runs[i]->review != IN_REVIEW) i++;
     assert(i < walker->lanes.busy);
-    const Run *run = walker->lanes.runs[i];
+    Run *run = walker->lanes.runs[i];
     int answer = walker->worth_continuing(walker->context, run->instance);
     if (answer == REVIEW_LATER) return false;
-    walker->in_review &= ~(1u << run->lane);
+    run->review = AFTER_REVIEW;
+    walker->in_review--;
     if (answer == REVIEW_END) end_run(walker, i);
     return true;
 }
@@ -150,10 +170,9 @@ static bool begin_next(Walker *walker) {
     if (splits(walker))
         return splitting_begin(&walker->splitting, &walker->lanes, next.instance, next.number) &&
                (!next.saved || restore_latest(walker, next.saved));
-    Run *run = lanes_occupy(&walker->lanes, next.instance);
+    Run *run = lanes_occupy(&walker->lanes, next.instance, next.number);
     if (!run || !recording_begin(&walker->recording, run)) return false;
     if (next.saved) return restore_latest(walker, next.saved);
-    run->number = next.number;
     run_start(&walker->setup, run, run_stream(&walker->setup, next.instance, next.number), NULL, 0);
     attend(walker, walker->lanes.busy - 1);
     return true;
@@ -161,7 +180,9 @@ static bool begin_next(Walker *walker) {
 
 static bool can_walk(const Walker *walker) {
     if (splits(walker)) return splitting_can_walk(&walker->splitting, &walker->lanes);
-    return !lanes_have_room(&walker->lanes) || walker_queued(walker) == 0;
+    const QueuedRun *queue = (const QueuedRun *)walker->queue.bytes;
+    return walker_queued(walker) == 0 ||
+           !lanes_admit(&walker->lanes, queue[walker->queue_head].instance);
 }
 
 /* Does one thing that must come before the lanes can walk. */
@@ -204,7 +225,8 @@ bool walker_advance(Walker *walker, double seconds, uint64_t steps) {
             if (!prepare(walker)) return false;
         } else {
             if (steps == 0) break;
-            steps -= walk(walker, steps);
+            uint64_t made = walk(walker, steps);
+            steps -= MIN(steps, made);
         }
         bool lane_fell_idle = walker_queued(walker) == 0 && walker_under_way(walker) < pending;
         if (lane_fell_idle || read_clock() > deadline) break;

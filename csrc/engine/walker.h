@@ -31,9 +31,9 @@ typedef struct {
 /* What worth_continuing answers. After REVIEW_LATER the run waits, and can be saved as it is. */
 enum { REVIEW_END, REVIEW_CONTINUE, REVIEW_LATER };
 
-/* Starts as all zeros. Call walker_set_source, fill in the setup's seed, cutoff, restart and
- * all_clauses and the settings here, add the observers, and then call walker_set_rule and
- * walker_arrange. */
+/* Starts as all zeros. Call walker_set_source, fill in the setup's seed, cutoff, restart,
+ * all_clauses and fresh_signs and the settings here, call walker_set_rule, add the observers, and
+ * then call walker_arrange. */
 typedef struct {
     Setup setup;
     Splitting splitting; /* with no population for plain runs */
@@ -46,7 +46,7 @@ typedef struct {
     Array queue;
     size_t queue_head;   /* in items */
     size_t queued_saved; /* how many of them have `saved` set */
-    uint32_t in_review;  /* a bit for each lane whose run waits at review_at */
+    uint32_t in_review;  /* the runs that wait at review_at */
     Array results[RESULT_COUNT];
     uint64_t source_fingerprint; /* 0 until it is needed */
 } Walker;

@@ -42,11 +42,16 @@ bool ensemble_draw(const Ensemble *ensemble, uint64_t seed, uint64_t instance, F
     return true;
 }
 
+void apply_signs(Formula *formula, Signs signs) {
+    for (uint32_t place = 0; signs.run && place < formula->shape.size; place++)
+        formula->literals[place] = signed_literal(formula->literals, signs, place);
+}
+
 void ensemble_hidden(const Ensemble *ensemble, uint64_t seed, uint64_t instance, uint8_t *values) {
     assert(ensemble->model->is_planted);
     Stream stream = stream_open(ensemble->key, seed, instance);
     uint64_t key = stream_word(&stream);
-    for (uint32_t i = 0; i < ensemble->shape.n; i++) values[i] = hidden_value(key, i);
+    for (uint32_t i = 0; i < ensemble->shape.n; i++) values[i] = keyed_bit(key, i);
 }
 
 INLINE void draw_clauses(Stream stream, uint32_t k, uint32_t n, uint32_t m, Literal *literals) {

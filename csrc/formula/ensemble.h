@@ -17,7 +17,8 @@ typedef struct {
     uint64_t number; /* keys its streams: no two models share one, and it never changes */
     ClauseKind kind;
     const Parameter *parameters;
-    bool is_planted; /* `draw` takes its stream's first word as the key of hidden_value */
+    bool is_planted;        /* its stream's first word is a key, and keyed_bit the hidden values */
+    bool has_uniform_signs; /* so that fresh ones give another of its formulas */
     /* If set: why it has no formulas of this shape, or NULL if it has. */
     const char *(*refuse)(const Ensemble *ensemble);
     /* Writes the clauses end to end. False if memory ran out. */
@@ -45,10 +46,23 @@ Ensemble ensemble_describe(const Model *model, const double *params, uint32_t k,
 /* Fills in a formula whose `literals` have room. False if memory ran out. */
 bool ensemble_draw(const Ensemble *ensemble, uint64_t seed, uint64_t instance, Formula *formula);
 
-/* The assignment that a planted model hides: SplitMix64's words, which need no memory. */
-INLINE bool hidden_value(uint64_t key, uint32_t variable) {
-    return key_fold(key, variable / 64 * 0x9e3779b97f4a7c15) >> variable % 64 & 1;
+/* Fresh signs: run 0 has those of the instance, and every other run uniform ones of its own. */
+typedef struct {
+    int64_t run;
+    uint64_t key;
+} Signs;
+
+INLINE Signs ensemble_signs(const Ensemble *ensemble, uint64_t seed, uint64_t instance,
+                            int64_t run) {
+    uint64_t key = key_fold(key_fold(~ensemble->key, seed), instance);
+    return (Signs){run, key_fold(key, (uint64_t)run)};
 }
+
+INLINE Literal signed_literal(const Literal *literals, Signs signs, uint32_t place) {
+    return signs.run ? (literals[place] & ~1u) | keyed_bit(signs.key, place) : literals[place];
+}
+
+void apply_signs(Formula *formula, Signs signs);
 
 /* Writes the n values of a planted model's instance. */
 void ensemble_hidden(const Ensemble *ensemble, uint64_t seed, uint64_t instance, uint8_t *values);

@@ -9,8 +9,15 @@
 #include "engine/run.h"
 #include "rules/rule.h"
 
+/* Further lanes gain too little to be worth more memory than this. */
+#define LANES_BUDGET ((size_t)2 << 30)
+
 struct Layout {
     const char *name;
+    /* It is for the rules that make sweeps, and no others. All its lanes share one formula, whose
+     * signs it takes from run_signs. It keeps the values itself, and `load` leaves the energy
+     * UNCOUNTED until a `walk` of no step. Such layouts give the same runs, and save alike. */
+    bool makes_sweeps;
     /* Whether it can run this at all, and whether it is then the fastest. */
     bool (*serves)(const Setup *setup);
     bool (*suits)(const Setup *setup);
@@ -30,6 +37,8 @@ struct Layout {
     /* A layout that has this leaves only an upper bound on the energy in the run, which comes down
      * to 0 with no further step once the run is solved. This sets the energy and the values. */
     void (*refresh)(const Setup *setup, Run *run);
+    /* With sweeps: writes the run's values, to memory that all lanes share. */
+    void (*expose)(const Setup *setup, const Run *run);
     /* Saves or restores the state, after the energy and the values. All variants save alike. */
     void (*transfer)(const Setup *setup, Run *run, Archive *archive);
     /* Asserts the layout's invariant. Only the checked build has it. */

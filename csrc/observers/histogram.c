@@ -1,5 +1,6 @@
 /* The distribution of a run's energy over a window: after each step from start + 1 to the cutoff.
- * Once the run has ended, the rest of the window counts as solved. */
+ * Once the run has ended, the rest of the window counts as solved. With sweeps, the window is
+ * of whole ones, and the energy after each stands for all its steps. */
 #include <math.h>
 
 #include "observers/observer.h"
@@ -32,13 +33,16 @@ typedef struct {
 } Window;
 
 static Window window_of(const Record *record) {
-    uint64_t start = (uint64_t)int_of(record->arguments[START]), end = record->setup->cutoff;
-    return (Window){start, start + (end - start) / 2, end};
+    const Setup *setup = record->setup;
+    uint64_t start = whole_strides(setup, (uint64_t)int_of(record->arguments[START]));
+    return (Window){start, start + whole_strides(setup, (setup->cutoff - start) / 2),
+                    setup->cutoff};
 }
 
 static const char *plan(const Setup *setup, const Argument *given, Needs *needs) {
     if ((uint64_t)int_of(given[START]) >= setup->cutoff)
-        return "the histogram's window must hold at least one step";
+        return setup->stride == 1 ? "the histogram's window must hold at least one step"
+                                  : "the window must hold the end of a sweep; widen it";
     needs->every_energy = true;
     needs->state_bytes = sizeof(State) + ((size_t)setup->shape.m + 1) * sizeof(uint64_t);
     /* The energy seldom strays further than from m / 2, at random, down to 0. */
@@ -62,17 +66,17 @@ static uint64_t observe(Record *record, const Run *run) {
                (run->clock > window.middle ? window.middle : window.start));
         State *state = record->state;
         uint32_t lowest = state->lowest, highest = state->highest;
-        uint64_t sum = 0;
-        for (size_t step = 0, steps = run->steps; step < steps; step++) {
+        uint64_t sum = 0, stride = record->setup->stride;
+        for (size_t step = 0, steps = trace_length(record->setup, run); step < steps; step++) {
             uint32_t energy = run->trace[step];
-            state->counts[energy]++;
+            state->counts[energy] += stride;
             lowest = MIN(lowest, energy);
             highest = MAX(highest, energy);
             sum += energy;
         }
         state->lowest = lowest;
         state->highest = highest;
-        state->half_sums[run->clock > window.middle] += sum;
+        state->half_sums[run->clock > window.middle] += (unsigned __int128)sum * stride;
     }
     return run->clock < window.middle ? window.middle : NEVER;
 }

@@ -19,7 +19,7 @@ static void restart(Record *record, const Run *run) {
 
 static uint64_t observe(Record *record, const Run *run) {
     uint32_t *state = record->state, lowest = MIN(*state, run->energy);
-    for (size_t step = 0, steps = run->steps; step < steps; step++)
+    for (size_t step = 0, steps = trace_length(record->setup, run); step < steps; step++)
         lowest = MIN(lowest, run->trace[step]);
     *state = lowest;
     return NEVER;

@@ -1,5 +1,5 @@
 /* The energy, the flips and perhaps the clause types of a run at set times. A run that has ended
- * stays as it is. */
+ * stays as it is, and a time within a sweep sees the run as it was before that sweep. */
 #include "observers/observer.h"
 
 enum { TIMES, WITH_TYPES };
@@ -34,9 +34,11 @@ static size_t sample_width(const Record *record) {
 static const char *plan(const Setup *setup, const Argument *given, Needs *needs) {
     const int64_t *times = given[TIMES].items;
     size_t count = given[TIMES].count, types = count_types(setup, given);
-    bool rises = count > 0 && times[0] >= 0 && (uint64_t)times[count - 1] <= setup->cutoff;
+    bool rises = count > 0 && times[0] >= 0 &&
+                 whole_strides(setup, (uint64_t)times[count - 1]) <= setup->cutoff;
     for (size_t i = 1; i < count; i++) rises &= times[i - 1] <= times[i];
     if (!rises) return "the times of samples must rise from 0 or later to at most the cutoff";
+    if (types > 0 && setup->fresh_signs) return "clause types are not recorded with fresh signs";
     needs->values = types > 0;
     needs->state_bytes = sizeof(State) + count * (TYPES + types) * sizeof(int64_t);
     needs->omitted_outputs = types > 0 ? 0 : 1 << TYPES;
@@ -62,8 +64,9 @@ INLINE uint64_t take_until(Record *record, const Run *run, uint64_t until) {
     const uint64_t *times = record->arguments[TIMES].items;
     for (size_t first = state->taken; state->taken < record->arguments[TIMES].count;
          state->taken++) {
-        if (times[state->taken] > until) return times[state->taken];
-        assert(times[state->taken] >= run->clock);
+        uint64_t due = whole_strides(record->setup, times[state->taken]);
+        if (due > until) return due;
+        assert(due >= run->clock);
         size_t width = sample_width(record);
         int64_t *sample = state->samples + state->taken * width;
         if (state->taken == first)

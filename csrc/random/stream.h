@@ -26,6 +26,15 @@ INLINE uint64_t key_fold(uint64_t key, uint64_t word) {
     return z ^ z >> 31;
 }
 
+/* SplitMix64's words, and their bits, for what must be had in any order and with no memory. */
+INLINE uint64_t keyed_word(uint64_t key, uint64_t index) {
+    return key_fold(key, index * 0x9e3779b97f4a7c15);
+}
+
+INLINE bool keyed_bit(uint64_t key, uint64_t index) {
+    return keyed_word(key, index / 64) >> index % 64 & 1;
+}
+
 /* Folds in a word at a time, so a change within one word always changes the result. */
 INLINE uint64_t key_fold_bytes(uint64_t key, const void *bytes, size_t size) {
     uint64_t word;

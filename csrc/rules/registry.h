@@ -10,6 +10,7 @@ RULE(g_walksat)
 RULE(tabu)
 RULE(novelty_plus)
 RULE(custom)
+RULE(anneal)
 
 #ifndef NDEBUG /* from tests/kernel/trials */
 RULE(trial_sweep)

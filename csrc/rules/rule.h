@@ -18,6 +18,7 @@ struct Rule {
     /* Its loop in the general layout: walk_focused or walk_unfocused, with the rule inlined. */
     void (*walk)(const Setup *setup, Run *run);
     bool is_unfocused;  /* its steps do not start from an unsatisfied clause */
+    bool makes_sweeps;  /* of n steps, in layouts of its own; it then has no `walk` */
     bool is_plain_walk; /* which has layouts of its own */
 };
 

@@ -12,7 +12,7 @@ from rwsat_cli.cli.screen import notify
 from rwsat_cli.formulas.compression import SUFFIXES, packing
 from rwsat_cli.formulas.dimacs import write_dimacs
 from rwsat_cli.formulas.ensembles import ENSEMBLES
-from rwsat_cli.formulas.settings import MAX_N, MODEL
+from rwsat_cli.formulas.settings import MAX_N, MODEL, FreshSigns, check_fresh_signs
 from rwsat_cli.formulas.sources import Source, random_source
 from rwsat_cli.settings.common import MAX_SEED
 from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
@@ -46,6 +46,10 @@ class GenerateSettings(ParameterSettings):
         tuple[int, ...],
         Setting(Axis(Integer(0)), "The formula's number, or several, as in 0:99.", FORMULAS),
     ] = (0,)
+    fresh_signs: FreshSigns = False
+    run: Annotated[
+        int, Setting(Integer(0), "The run whose fresh signs it has.", FORMULAS, since=2)
+    ] = 0
     output: Annotated[
         Path,
         Setting(
@@ -59,6 +63,13 @@ class GenerateSettings(ParameterSettings):
 
     def owners(self) -> list[Owner]:
         return [ENSEMBLES[self.model]]
+
+    def check(self) -> None:
+        super().check()
+        if self.fresh_signs:
+            check_fresh_signs([self.model])
+        elif self.run:
+            raise InputError("only fresh_signs gives a run a formula of its own; add it")
 
 
 def generate(operands: Sequence[str], flags: Flags) -> None:
@@ -76,11 +87,12 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
         _check(path)
 
     for instance, path in paths.items():
-        formula = interruptibly(partial(source.formula, settings.seed, instance))
+        formula = interruptibly(partial(source.formula, settings.seed, instance, settings.run))
         recipe = (
             f"rwsat generate --model {settings.model} --k {settings.k} --n {settings.n} "
             f"--alpha {settings.alpha!r} --seed {settings.seed} --instance {instance}"
         ) + (f" --param {source.params_text}" if params else "")
+        recipe += f" --fresh-signs --run {settings.run}" if settings.run else ""
         with written(path) as file, packing(file, path.suffix.lower()) as packed:
             write_dimacs(formula, recipe, packed, source.hidden(settings.seed, instance))
 
@@ -95,6 +107,7 @@ def _paths(settings: GenerateSettings, source: Source) -> dict[int, Path]:
             raise InputError("several formulas need a folder; name one, as in -o formulas")
     params = (source.params_text or "").replace("=", "").split(",")
     size = [f"k{source.k}", f"n{source.n}", f"m{source.m}", f"seed{settings.seed}"]
+    size += [f"run{settings.run}"] if settings.run else []
     stem = "-".join(filter(None, [source.model, *params, *size]))
     return {instance: output / f"{stem}-{instance:04}.cnf" for instance in settings.instance}
 

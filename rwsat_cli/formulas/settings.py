@@ -1,7 +1,7 @@
 """The settings that choose a grid's formulas, and from them its sources."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -25,6 +25,23 @@ Relaxed = Annotated[
         FORMULAS,
     ),
 ]
+
+FreshSigns = Annotated[
+    bool,
+    Setting(
+        Switch(),
+        "Each run but the first keeps its formula's variables and draws signs of its own, which "
+        "makes it a nearly independent sample. For sat and xor.",
+        FORMULAS,
+        since=2,
+    ),
+]
+
+
+def check_fresh_signs(models: Iterable[str]) -> None:
+    for model in models:
+        if ENSEMBLES[model].is_planted:
+            raise InputError(f"fresh_signs would undo the solution of {model}; leave it out")
 
 
 @dataclass(frozen=True, kw_only=True)

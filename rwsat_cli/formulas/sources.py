@@ -45,9 +45,9 @@ class Source:
             return self.fixed
         return Ensemble(self.model, self.longest, self.n, self.m, self.params)
 
-    def formula(self, seed: int, instance: int) -> Formula:
+    def formula(self, seed: int, instance: int, signs_of: int = 0) -> Formula:
         source = self.for_kernel()
-        return source.formula(seed, instance) if isinstance(source, Ensemble) else source
+        return source.formula(seed, instance, signs_of) if isinstance(source, Ensemble) else source
 
     def hidden(self, seed: int, instance: int) -> NDArray[np.bool_] | None:
         source = self.for_kernel()

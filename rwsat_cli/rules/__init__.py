@@ -19,6 +19,7 @@ _MODULES = (
     "tabu",
     "novelty_plus",
     "custom",
+    "anneal",
 )
 
 

@@ -31,3 +31,7 @@ class Rule:
     """The chance that a step mends a clause which shares no variable."""
     tables: Callable[..., list[Floats | None]] | None = None
     """For the most breaks and makes, and the parameters: what the kernel takes in their place."""
+    makes_sweeps: bool = False
+    """Whether it visits the variables in order. Up to 256 runs on a formula then go as one."""
+    has_schedule: Callable[..., bool] = lambda *params: False
+    """Whether its steps change as the cutoff, or the next restart, comes nearer."""

@@ -62,6 +62,14 @@ class Work:
     def left(self) -> int:
         return self.allowed - self.taken
 
+    def end_of_group(self, start: int, stop: int) -> int:
+        """`stop`, moved on past the runs that go together with the one before it."""
+        if (size := self.point.together) == 1 or stop <= start:
+            return stop
+        instances, runs = self.missing.runs(stop - 1, min(stop - 1 + size, self.allowed))
+        is_with_it = (instances == instances[0]) & (runs // size == runs[0] // size)
+        return stop - 1 + int(is_with_it.sum())
+
     def width(self, lanes: int, workers: int) -> int:
         """A point with few runs is spread over the cores first, and over the lanes second."""
         return min(lanes, math.ceil((self.allowed - self.round_start) / workers))
@@ -129,12 +137,13 @@ class Backlog:
             return work
 
     def take(self, work: Work, count: int) -> tuple[Numbers, Numbers]:
-        """The instances and numbers of up to `count` runs; none if the point's turn is over."""
+        """The instances and numbers of about `count` runs; none if the point's turn is over."""
         with self._changed:
             start, stop = work.taken, min(work.taken + count, work.allowed)
             while work.turn_end < stop and not self._must_give_way(work):
                 self._open_turn(work)
-            work.taken = stop = min(stop, work.turn_end)
+            work.taken = stop = work.end_of_group(start, min(stop, work.turn_end))
+            work.turn_end = max(work.turn_end, stop)
         return work.missing.runs(start, stop)
 
     def leave(self, work: Work) -> None:

@@ -61,8 +61,10 @@ def fit_in_memory(
         return size <= memory and (workers == 1 or size + reserved <= address_space)
 
     workers = min(workers, sum(work.size for work in works))
-    if not fits(workers, 1):
-        workers = bisect_left(range(1, workers), True, key=lambda count: not fits(count, 1))
+    # Runs that go together gain far more from their lanes than from another worker.
+    least = None if any(work.point.together > 8 for work in largest) and fits(1, None) else 1
+    if not fits(workers, least):
+        workers = bisect_left(range(1, workers), True, key=lambda count: not fits(count, least))
     if not workers:
         source = max(largest, key=lambda work: _peaks(measurement, work, 1, 1)).point.source
         raise too_large(source, need(1, 1), memory, "this process")
@@ -85,7 +87,7 @@ def _largest(works: Sequence[Work], count: int = 64) -> list[Work]:
 
 def _peaks(measurement: Measurement[Any], work: Work, workers: int, lanes: int | None) -> list[int]:
     """The memory of each worker that can be busy with this point."""
-    runs = math.ceil(work.size / workers)
+    runs = max(math.ceil(work.size / workers), min(work.size, work.point.together))
     formulas = min(runs, work.missing.share.instances)
     return [walker_bytes(measurement, work.point, lanes, formulas, runs)] * min(workers, work.size)
 

@@ -29,6 +29,7 @@ Measured = dict[str, NDArray[Any] | pa.Array]
 Cancelled = Callable[[], bool]
 
 MAX_STEPS = 2**62
+MOST_TOGETHER = 256
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +39,11 @@ class Point(Generic[S]):
     params: Params
     settings: S
     """Those of its sweep, of which the grid's axes no longer count."""
+
+    @property
+    def together(self) -> int:
+        """How many runs of a formula cost no more than one, and so should not be parted."""
+        return min(self.settings.runs, MOST_TOGETHER) if RULES[self.rule].makes_sweeps else 1
 
 
 def steps(name: str, value: float, unit: int) -> int:
@@ -119,6 +125,8 @@ class Measurement(ABC, Generic[S]):
             raise InputError(f"the cutoff rounds to no flip at m = {source.m}; raise t_max")
         restart_steps(point.settings.restart, source.n)
         rule_options(point.rule, point.params, source.degree_bound)
+        if RULES[point.rule].makes_sweeps:
+            self.walker(point)  # the kernel knows what fits into whole sweeps
 
     @abstractmethod
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
@@ -172,6 +180,8 @@ class Measurement(ABC, Generic[S]):
                 return None if cancelled() else answer
 
             options = options | {"worth_continuing": review}
+        if RULES[point.rule].makes_sweeps:
+            lanes = min(lanes or point.together, point.together)
         return walker_on(
             point.source.for_kernel(),
             seed=point.settings.seed,

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from rwsat_cli import _kernel
 from rwsat_cli.runner.capacity import BASE_BYTES, too_large, walker_bytes
-from rwsat_cli.runner.measurement import Cancelled, Measurement, Point
+from rwsat_cli.runner.measurement import MOST_TOGETHER, Cancelled, Measurement, Point
 from rwsat_cli.runner.stint import Effort, Ended, Stint
 from rwsat_cli.store.checkpoints import Run
 from rwsat_cli.store.columns import FORMAT_VERSION
@@ -101,7 +101,7 @@ def _lanes_that_fit(asked: Slice, limit: int, threads: int, cancelled: Cancelled
     """Keep to one thread's share of the memory. If a single run needs more, wait for room."""
     formulas, runs = len(set(asked.instances.tolist())), len(asked.runs)
     source, room = asked.point.source, room_for_slices(limit)
-    for lanes in (16, 8, 4, 2, 1):
+    for lanes in (MOST_TOGETHER, 8, 4, 2, 1):
         need = walker_bytes(asked.measurement, asked.point, lanes, formulas, runs)
         need += source.formula_bytes() if source.fixed is not None else 0
         if need * threads <= room:

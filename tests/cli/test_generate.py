@@ -75,3 +75,15 @@ def test_a_range_of_instances_goes_to_a_folder(rwsat, refusal):
     assert "need a folder" in refusal(f"{line} --instance 0:1 -o a.cnf")
     Path("file").touch()
     assert "no writable folder" in refusal(f"{line} --instance 0:1 -o file")
+
+
+def test_fresh_signs_give_the_formula_of_a_run(rwsat, refusal):
+    rwsat("generate --n 20 --alpha 3 --instance 2 --fresh-signs --run 5 -o a.cnf", expect=0)
+    written, wanted = read_formula(Path("a.cnf"), False, print), Ensemble("sat", 3, 20, 60)
+    assert all(map(np.array_equal, written.clauses(), wanted.formula(0, 2, 5).clauses()))
+    text = Path("a.cnf").read_text()
+    assert rwsat(text.splitlines()[0].removeprefix("c rwsat "), expect=0).out == text
+    assert "only fresh_signs" in refusal("generate --n 20 --alpha 3 --run 5")
+    assert "undo the solution" in refusal(
+        "generate --n 20 --alpha 3 --model planted-sat --fresh-signs"
+    )

@@ -3,11 +3,15 @@
 import numpy as np
 
 from rwsat_cli import _kernel
-from rwsat_cli._kernel import LAYOUTS, Formula, Walker
+from rwsat_cli._kernel import Formula, Walker
 from rwsat_cli.rules import RULES
 from rwsat_cli.runner.measurement import rule_options
 
-ALL_RULES = _kernel.RULES | _kernel.TRIAL_RULES
+# Annealing has tests of its own. These are the rules and layouts that go step by step.
+SWEEP_LAYOUTS = ("multispin", "fields")
+LAYOUTS = tuple(name for name in _kernel.LAYOUTS if name not in SWEEP_LAYOUTS)
+ALL_RULES = {name: names for name, names in _kernel.RULES.items() if name != "anneal"}
+ALL_RULES |= _kernel.TRIAL_RULES
 TRIAL_PARAMS = {"p": 0.3}
 CUSTOM = "custom; weight = makes ** 2 / (1 + breaks) ** 2.5 * (breaks != 3); accept = 1.5 / makes"
 TRACKING_LAYOUTS = ("planes", "counts", "general")  # they know the energy after every flip

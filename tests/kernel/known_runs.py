@@ -136,6 +136,21 @@ def rule_cases(rule, *params):
         yield f"{' '.join(map(str, [rule, *params]))}, {name}", source, settings | more
 
 
+def annealing_cases():
+    settings = {"rule": "anneal", "params": [0.5, 0.1], "runs": 40}
+    settings |= {"observers": samples(0, 150, 1000) | ASSIGNMENT}
+    for name, source, more in [
+        ("sat", ensemble("sat", 3, 100, 420), {}),
+        ("sat, few runs", ensemble("sat", 3, 100, 420), {"lanes": 3, "runs": 3}),
+        ("sat, k = 5", ensemble("sat", 5, 40, 1200), {}),
+        ("xor", ensemble(*SMALL["xor"]), {}),
+        ("mixed file", mixed_file, {}),
+        ("restarts", ensemble(*SMALL["sat"]), {"restart": 320}),
+        ("fresh signs", ensemble(*SMALL["sat"]), {"fresh_signs": True}),
+    ]:
+        yield f"anneal, {name}", source, settings | more
+
+
 RULE_SETTINGS = [
     ("walk",),
     ("walksat", 0.5),
@@ -226,6 +241,7 @@ CASES = {
         *layout_cases(),
         *form_cases(),
         *(case for setting in RULE_SETTINGS for case in rule_cases(*setting)),
+        *annealing_cases(),
         ("default, all clauses", ensemble(*SMALL["sat"]), {"all_clauses": True}),
         ("default, a rule", ensemble(*SMALL["sat"]), {"rule": "walksat", "params": [0.5]}),
         ("default, splitting", ensemble("sat", 3, 600, 1500), {"population": 5, "runs": 1}),

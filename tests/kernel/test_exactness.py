@@ -21,7 +21,11 @@ from tests.kernel.specified_rules import SPECIFIED
 N = 7
 SIZES = {("sat", 2): 11, ("sat", 3): 30, ("sat", 4): 60, ("xor", 3): 6}
 PLAIN_WALKS = [(model, k, layout) for model, k in SIZES for layout in layouts_for(model)]
-MEMORYLESS = [rule for rule in RULES if rule not in SPECIFIED or not SPECIFIED[rule].has_memory]
+MEMORYLESS = [
+    rule
+    for rule in RULES
+    if rule != "anneal" and (rule not in SPECIFIED or not SPECIFIED[rule].has_memory)
+]
 EFFORTS = [200_000, pytest.param(10_000_000, marks=pytest.mark.verify)]
 
 

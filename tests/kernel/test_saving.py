@@ -9,10 +9,11 @@ import sys
 
 import pytest
 
-from rwsat_cli._kernel import LAYOUTS, OBSERVERS, Ensemble, Walker, simd_choices
+from rwsat_cli._kernel import OBSERVERS, Ensemble, Walker, simd_choices
 from tests.kernel.driving import (
     ALL_RULES,
     ASSIGNMENT,
+    LAYOUTS,
     LOWEST,
     assert_same_results,
     clauses_of,
@@ -183,7 +184,7 @@ def test_a_run_resumes_in_another_process(pytestconfig):
 
 
 KNOWN_STATES = {
-    ("planes", "all observers"): "c23fa8d6b4",
+    ("planes", "all observers"): "6f4c7e8b46",
     ("watches", "samples"): "3cce4b6b2b",
     ("probes", "unobserved"): "c541c0e464",
     ("counts", "histogram"): "7168024471",

@@ -5,10 +5,11 @@ import os
 import numpy as np
 import pytest
 
-from rwsat_cli._kernel import LAYOUTS, TRIAL_RULES, Ensemble, Walker
+from rwsat_cli._kernel import TRIAL_RULES, Ensemble, Walker
 from tests.kernel.driving import (
     ALL_RULES,
     ASSIGNMENT,
+    LAYOUTS,
     assert_same_results,
     clauses_of,
     finish,

@@ -35,7 +35,7 @@ def test_the_kernel_has_the_same_names_and_parameters(ours, kernels):
 
 
 @pytest.mark.parametrize(
-    "rule", [name for name in RULES if RULES[name].parameters and name != "tabu"]
+    "rule", [name for name in RULES if RULES[name].parameters and name not in ("tabu", "anneal")]
 )
 def test_a_parameter_by_its_name_is_the_same_as_by_its_place(rwsat, rows_of, rule):
     name, line = RULES[rule].parameters[0].name, f"{SMALL} --rule {rule}"

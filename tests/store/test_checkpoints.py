@@ -59,7 +59,8 @@ def flips_made(outcome):
         "simulate --n 40 --alpha 10 --u-max 3 --instances 2",
         "escape --n 30 --alpha 4 --method splitting --population 20 --t-max 1 --instances 1",
         f"{PLATEAU} --rel-error 0.5",
-        *(f"{PLATEAU} --instances 1 --rule {rule}" for rule in RULES),
+        *(f"{PLATEAU} --instances 1 --rule {rule}" for rule in RULES if rule != "anneal"),
+        "simulate --n 40 --alpha 10 --t-max 2.5 --instances 2 --runs 12 --rule anneal",
     ],
 )
 def test_runs_longer_than_a_job_end_as_unbroken_ones_do(rwsat, sweep):
@@ -71,6 +72,7 @@ def test_every_layout_resumes_after_kills(rwsat, monkeypatch, layout):
     monkeypatch.setenv("RWSAT_LAYOUT", layout)
     model = "xor" if layout == "probes" else "sat"
     sweep = f"simulate --model {model} --n 40 --alpha 10 --t-max 2.5 --samples 3 --instances 2"
+    sweep += " --rule anneal" if layout in ("multispin", "fields") else ""
     assert jobs_needed(rwsat, sweep, "--checkpoint-every 1e-9", is_killed=True) > 1
 
 

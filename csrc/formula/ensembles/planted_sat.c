@@ -23,7 +23,7 @@ static bool draw(const Ensemble *ensemble, Stream stream, Literal *literals) {
         bool has_true = false;
         for (uint32_t i = 0; i < k; i++) {
             bool is_true = stream_unit(&signs) < (has_true ? 1 - q : first_chances[i]);
-            literals[i] = (literals[i] & ~1u) | (hidden_value(hidden, literals[i] / 2) ^ is_true);
+            literals[i] = (literals[i] & ~1u) | (keyed_bit(hidden, literals[i] / 2) ^ is_true);
             has_true |= is_true;
         }
     }

@@ -39,7 +39,7 @@ static bool draw(const Ensemble *ensemble, Stream stream, Literal *literals) {
     }
     for (uint32_t clause = 0; clause < shape.m; clause++, literals += shape.k) {
         bool is_even = true;
-        for (uint32_t i = 0; i < shape.k; i++) is_even ^= hidden_value(hidden, literals[i] / 2);
+        for (uint32_t i = 0; i < shape.k; i++) is_even ^= keyed_bit(hidden, literals[i] / 2);
         literals[0] |= is_even;
     }
     return true;

@@ -5,5 +5,6 @@ const Model sat_model = {
     .name = "sat",
     .number = 0,
     .kind = CLAUSE_OR,
+    .has_uniform_signs = true,
     .draw = draw_uniform_clauses,
 };

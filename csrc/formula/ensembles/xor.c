@@ -5,5 +5,6 @@ const Model xor_model = {
     .name = "xor",
     .number = 1,
     .kind = CLAUSE_XOR,
+    .has_uniform_signs = true,
     .draw = draw_uniform_clauses,
 };

@@ -11,6 +11,7 @@ from rwsat_cli.experiments.analysis.threshold import threshold_and_limits
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.plateau.fits import VANISHING
 from rwsat_cli.experiments.plateau.summary import STATISTICS, summarize_plateau
+from rwsat_cli.rules import RULES
 from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column, steps
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.declarations import Setting
@@ -89,6 +90,11 @@ class Plateau(Experiment[PlateauSettings]):
 
     def check(self, point: Point[PlateauSettings]) -> None:
         super().check(point)
+        if RULES[point.rule].has_schedule(*point.params):
+            raise InputError(
+                f"{point.rule} has no plateau while it cools; give the same temperature and "
+                "final, or follow it with rwsat simulate"
+            )
         if _window_start(point) >= self.cutoff(point):
             raise InputError(
                 f"the window from t_min to t_max holds no flip at m = {point.source.m}; widen it"

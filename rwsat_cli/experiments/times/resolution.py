@@ -15,9 +15,11 @@ from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.times.summary import LEAST_MEDIAN, STATISTICS, summarize_times
 from rwsat_cli.experiments.times.verdicts import is_worth_asking, verdict
 from rwsat_cli.formulas import satisfiability
-from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results
+from rwsat_cli.rules import RULES
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, restart_steps
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column
+from rwsat_cli.system.errors import InputError
 
 if TYPE_CHECKING:
     from rwsat_cli.experiments.plotted import Plotted
@@ -49,6 +51,16 @@ class Resolution(Experiment[S]):
         "runtimes": "times.runtimes_figure",
         "param": "times.param_figure",
     }
+
+    def check(self, point: Point[S]) -> None:
+        super().check(point)
+        restart = restart_steps(point.settings.restart, point.source.n)
+        if RULES[point.rule].has_schedule(*point.params) and not 0 < restart <= self.cutoff(point):
+            raise InputError(
+                f"{point.rule} would cool until the cutoff, so its time would only mirror that; "
+                "give a restart within the cutoff, or the same temperature and final, "
+                "or use rwsat success"
+            )
 
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
         review_at = satisfiability.review_flips(point.source.m)

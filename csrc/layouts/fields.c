@@ -1,0 +1,242 @@
+/* Fields, for annealing one run on any formula. It keeps what each variable's flip would do to the
+ * energy, so a visit that flips nothing costs next to nothing: a scan finds the next that does. */
+#include "layouts/fields_state.h"
+#include "random/thermal.h"
+#include "simd/vectors.h"
+
+static bool fields_serves(const Setup *setup) {
+    return (uint64_t)setup->shape.size + (uint64_t)setup->shape.n * (OR_GROUP - 1) <= UINT32_MAX;
+}
+
+static size_t fields_state_bytes(const Shape *shape) { return (void)shape, 0; }
+static size_t fields_index_bytes(const Shape *shape) { return fields_in(NULL, shape).bytes; }
+
+INLINE Fields fields_of(const Setup *setup, const Run *run) {
+    return fields_in(run->indexed->index, &setup->shape);
+}
+
+static bool fields_build(const Setup *setup, IndexedFormula *indexed) {
+    fields_in(indexed->index, &setup->shape).head->is_indexed = false;
+    return true;
+}
+
+INLINE uint32_t *starts_for(Fields state, ClauseKind kind) {
+    return kind == CLAUSE_OR ? state.or_starts : state.xor_starts;
+}
+
+/* A counting sort. Rows are filled from their ends, which leaves their starts behind. */
+static void index_rows(const Setup *setup, const Run *run, Fields state) {
+    const Formula formula = *run->indexed->formula;
+    uint32_t n = formula.shape.n, m = formula.shape.m, total = 0, widest = 0;
+    memset(state.or_starts, 0, ((size_t)n + 1) * sizeof(uint32_t));
+    memset(state.xor_starts, 0, ((size_t)n + 1) * sizeof(uint32_t));
+    for (uint32_t clause = 0; clause < m; clause++) {
+        ClauseKind kind = clause_kind(&formula, clause);
+        uint32_t *degrees = starts_for(state, kind), end = clause_offset(&formula, clause + 1);
+        if (kind == CLAUSE_TAUTOLOGY) continue;
+        for (uint32_t i = clause_offset(&formula, clause); i < end; i++)
+            degrees[formula.literals[i] / 2]++;
+    }
+    for (uint32_t variable = 0; variable <= n; variable++) {
+        widest = MAX(widest, state.or_starts[variable] + state.xor_starts[variable]);
+        state.or_starts[variable] = total += state.or_starts[variable];
+        while (total % OR_GROUP) state.entries[total++] = 2 * m;
+    }
+    for (uint32_t variable = 0; variable <= n; variable++)
+        state.xor_starts[variable] = total += state.xor_starts[variable];
+    Signs signs = run_signs(setup, run);
+    for (uint32_t clause = m; clause-- > 0;) {
+        ClauseKind kind = clause_kind(&formula, clause);
+        uint32_t *ends = starts_for(state, kind), end = clause_offset(&formula, clause + 1);
+        if (kind == CLAUSE_TAUTOLOGY) continue;
+        for (uint32_t i = clause_offset(&formula, clause); i < end; i++) {
+            Literal literal = signed_literal(formula.literals, signs, i);
+            state.entries[--ends[literal / 2]] = 2 * clause + literal % 2;
+        }
+    }
+    uint64_t highest_cell = 2 * state.unit * MAX(formula.shape.longest_or, 2 * OR_GROUP);
+    *state.head = (FieldsHead){true, widest > INT8_MAX || highest_cell > UINT32_MAX, signs.run};
+}
+
+/* Sets the cells and the fields from the values, and returns the energy. */
+INLINE uint32_t count_fields_afresh(const Setup *setup, const Run *run, Fields state,
+                                    bool is_wide) {
+    const Formula formula = *run->indexed->formula;
+    Signs signs = run_signs(setup, run);
+    uint32_t energy = 0;
+    memset(state.fields, -1, (state.unit + FIELDS_SCANNED) * (is_wide ? sizeof(int32_t) : 1));
+    for (uint32_t clause = 0; clause < formula.shape.m; clause++) {
+        ClauseKind kind = clause_kind(&formula, clause);
+        uint64_t cell = 0, parity = 0;
+        if (kind == CLAUSE_TAUTOLOGY) continue;
+        for (uint32_t i = clause_offset(&formula, clause); i < clause_offset(&formula, clause + 1);
+             i++) {
+            Literal literal = signed_literal(formula.literals, signs, i);
+            uint64_t is_true = literal_is_true(state.values, literal);
+            cell += (state.unit + literal / 2) & -is_true;
+            parity ^= is_true;
+        }
+        if (kind == CLAUSE_XOR) cell = parity;
+        set_cell(state, clause, cell, is_wide);
+        energy += cell == 0;
+        if (cell == 0 || kind == CLAUSE_XOR)
+            add_to_clause(state, &formula, clause, cell ? 1 : -1, is_wide);
+        else
+            add_to_field(state, cell & (state.unit - 1), cell < 2 * state.unit, is_wide);
+    }
+    return energy;
+}
+
+/* The first variable from `from` on with a negative field. The one after the last has one. */
+INLINE size_t find_free(Fields state, size_t from, bool is_wide) {
+    const uint8_t *bytes = state.fields;
+    if (is_wide) {
+        while (field_at(state, from, true) >= 0) from++;
+        return from;
+    }
+#ifdef VARIANT_TARGET
+    for (;; from += FIELDS_SCANNED) {
+        uint32_t signs = (uint32_t)_mm256_movemask_epi8(_mm256_loadu_si256((void *)(bytes + from)));
+        if (LIKELY(signs)) return from + _tzcnt_u32(signs);
+    }
+#else
+    for (uint64_t word;; from += sizeof word) {
+        memcpy(&word, bytes + from, sizeof word);
+        word = (IS_LITTLE_ENDIAN ? word : __builtin_bswap64(word)) & 0x8080808080808080;
+        if (word) return from + (size_t)__builtin_ctzll(word) / 8;
+    }
+#endif
+}
+
+/* For a clause in which no other literal is true. */
+OPAQUE void toggle_clause(void *fields, const Formula *formula, uint32_t clause, uint32_t change,
+                          bool is_wide) {
+    add_to_clause((Fields){.fields = fields}, formula, clause, change, is_wide);
+}
+
+/* Returns dE. */
+INLINE int32_t fields_flip(Fields state, const Formula *formula, size_t variable, bool has_xor,
+                           bool is_wide) {
+    int32_t change = field_at(state, variable, is_wide) + 1;
+    uint64_t was = state.values[variable], weight = state.unit + variable;
+    state.values[variable] = (uint8_t)(was ^ 1);
+    /* So high that the padding of one row cannot make clause m look critical. */
+    set_cell(state, formula->shape.m, 2 * OR_GROUP * state.unit, is_wide);
+    const uint32_t *entry = state.entries + state.or_starts[variable];
+    for (const uint32_t *end = state.entries + state.or_starts[variable + 1]; entry < end;
+         entry += OR_GROUP) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < OR_GROUP; i++) {
+            size_t clause = entry[i] / 2;
+            uint64_t was_true = -((entry[i] ^ was) & 1);
+            uint64_t others = cell_at(state, clause, is_wide) - (weight & was_true);
+            set_cell(state, clause, others + (weight & ~was_true), is_wide);
+            uint32_t gain = (uint32_t)was_true | 1; /* in true literals */
+            if (UNLIKELY(others == 0))
+                toggle_clause(state.fields, formula, (uint32_t)clause, gain, is_wide);
+            else
+                add_to_field(state, others & (state.unit - 1),
+                             -gain & -(uint32_t)(others < 2 * state.unit), is_wide);
+        }
+    }
+    if (has_xor) {
+        for (size_t i = state.xor_starts[variable]; i < state.xor_starts[variable + 1]; i++) {
+            uint32_t clause = state.entries[i] / 2;
+            uint32_t parity = (uint32_t)cell_at(state, clause, is_wide) ^ 1;
+            set_cell(state, clause, parity, is_wide);
+            add_to_clause(state, formula, clause, 4 * parity - 2, is_wide);
+        }
+    }
+    /* The variable's own field got its due already only if nothing is due. */
+    if (has_xor || UNLIKELY(change != 0))
+        add_to_field(state, variable, (uint32_t)(-change - 1 - field_at(state, variable, is_wide)),
+                     is_wide);
+    return change;
+}
+
+INLINE void fields_sweeps(const Setup *setup, Run *run, Fields state, bool has_xor, bool is_wide) {
+    const Formula formula = *run->indexed->formula;
+    uint32_t n = formula.shape.n, energy = run->energy, sweeps = 0;
+    uint64_t made = sweeps_made(setup, run);
+    double schedule = schedule_sweeps(setup);
+    Heat heat = NO_HEAT;
+    for (uint32_t most = run->budget / n; sweeps < most && energy > 0;) {
+        set_heat(&heat, setup, (double)++made / schedule);
+        size_t event = draw_event(&run->stream, &heat, 0, n);
+        for (size_t variable = 0;; variable++) {
+            variable = find_free(state, variable, is_wide);
+            /* The events on the way there. */
+            while (UNLIKELY(event <= variable)) {
+                if (event == n) goto swept;
+                size_t heated = event;
+                int32_t level = (int32_t)draw_level(&run->stream, &heat);
+                event = draw_event(&run->stream, &heat, (uint32_t)heated + 1, n);
+                if (field_at(state, heated, is_wide) < level) variable = heated;
+            }
+            energy += (uint32_t)fields_flip(state, &formula, variable, has_xor, is_wide);
+        }
+    swept:
+        run->trace[sweeps++] = energy;
+    }
+    run->energy = energy;
+    run->steps = sweeps * n;
+}
+
+static void fields_walk(const Setup *setup, Run *const *runs, uint32_t count) {
+    Run *run = only_run(runs, count);
+    Fields state = fields_of(setup, run);
+    if (run->energy == UNCOUNTED) {
+        if (!state.head->is_indexed || state.head->signs != run_signs(setup, run).run)
+            index_rows(setup, run, state);
+        run->energy = state.head->is_wide ? count_fields_afresh(setup, run, state, true)
+                                          : count_fields_afresh(setup, run, state, false);
+        run->steps = 0;
+    } else if (state.head->is_wide) {
+        fields_sweeps(setup, run, state, true, true);
+    } else if (setup->shape.has_xor) {
+        fields_sweeps(setup, run, state, true, false);
+    } else {
+        fields_sweeps(setup, run, state, false, false);
+    }
+}
+
+static void fields_load(const Setup *setup, Run *run) {
+    memcpy(fields_of(setup, run).values, run->values, values_bytes(&setup->shape));
+    run->energy = UNCOUNTED;
+}
+
+static void fields_expose(const Setup *setup, const Run *run) {
+    memcpy(run->values, fields_of(setup, run).values, values_bytes(&setup->shape));
+}
+
+/* The values tell all. */
+static void fields_transfer(const Setup *setup, Run *run, Archive *archive) {
+    if (archive->is_restoring) fields_load(setup, run);
+}
+
+#ifndef NDEBUG
+static void fields_check(const Setup *setup, const Run *run) {
+    if (run->energy == UNCOUNTED) return;
+    Fields state = fields_of(setup, run);
+    bool is_wide = state.head->is_wide;
+    size_t bytes = setup->shape.n * (is_wide ? sizeof(int32_t) : 1);
+    uint64_t kept = key_fold_bytes(0, state.fields, bytes);
+    uint32_t energy = count_fields_afresh(setup, run, state, is_wide);
+    assert(energy == run->energy && kept == key_fold_bytes(0, state.fields, bytes));
+}
+#endif
+
+const Layout VARIANT(fields_layout) = {
+    .name = "fields",
+    .makes_sweeps = true,
+    .serves = fields_serves,
+    .suits = fields_serves,
+    .index_bytes = fields_index_bytes,
+    .state_bytes = fields_state_bytes,
+    .build = fields_build,
+    .load = fields_load,
+    .walk = fields_walk,
+    .expose = fields_expose,
+    .transfer = fields_transfer,
+    .check = IF_CHECKED(fields_check),
+};
