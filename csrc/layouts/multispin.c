@@ -80,30 +80,22 @@ static void walk_one(const Setup *setup, Run *const *runs, uint32_t count, Multi
     run->indexed = shared;
 }
 
-#define WITH_FORM(shape, call)                                                                     \
-    do {                                                                                           \
-        ClauseForm form = {(shape).k, false};                                                      \
-        if ((shape).has_xor) {                                                                     \
-            form.is_xor = true;                                                                    \
-            call;                                                                                  \
-        } else if (form.k == 3) {                                                                  \
-            call;                                                                                  \
-        } else if (form.k == 4) {                                                                  \
-            call;                                                                                  \
-        } else {                                                                                   \
-            call;                                                                                  \
-        }                                                                                          \
-    } while (0)
+/* Calls `action` with its last argument, the form, as a constant. */
+#define WITH_FORM(shape, action, ...)                                                              \
+    ((shape).has_xor  ? action(__VA_ARGS__, (ClauseForm){1, true, 6})                              \
+     : (shape).k == 3 ? action(__VA_ARGS__, (ClauseForm){3, false, 6})                             \
+     : (shape).k == 4 ? action(__VA_ARGS__, (ClauseForm){4, false, 7})                             \
+                      : action(__VA_ARGS__, (ClauseForm){(shape).k, false, MOST_SHORT_PLANES}))
 
 OPAQUE void visit(const Setup *setup, const Multispin *state, uint32_t first, uint32_t last,
                   const Block *active, const Neighbours neighbours) {
-    WITH_FORM(setup->shape, visit_stretch(*state, first, last, active, neighbours, form));
+    WITH_FORM(setup->shape, visit_stretch, *state, first, last, active, neighbours);
 }
 
 OPAQUE void set_energies(const Setup *setup, const Block *blocks, Run *const *runs,
                          uint32_t count) {
     Block square[64];
-    WITH_FORM(setup->shape, count_energies(blocks, setup->shape.m, form, square));
+    WITH_FORM(setup->shape, count_energies, blocks, setup->shape.m, square);
     for (uint32_t i = 0; i < count; i++)
         runs[i]->energy = (uint32_t)*word_of_lane(square, runs[i]->lane);
 }

@@ -11,11 +11,11 @@
 #include "simd/vectors.h"
 
 #define ROW_GROUP 4      /* a row is filled up to a multiple of this, with clause m */
-#define ENTRIES_AHEAD 48 /* are fetched */
+#define ENTRIES_AHEAD 32 /* are fetched */
 #define STRETCH 512      /* variables whose thermal events are drawn together */
 #define MOST_PLANES 32   /* of a counter */
 
-/* An entry of a row is the byte offset of a block, plus the literal's position in its clause; on
+/* An entry of a row is the byte offset of a clause, plus the literal's position in it; on
  * XOR, plus 1 if it is padding. */
 #define POSITION_BITS ((uint32_t)sizeof(Block) - 1)
 
@@ -117,7 +117,7 @@ OPAQUE void index_blocks(const Formula *formula, Multispin state) {
     memset(state.entries + total, 0, ENTRIES_AHEAD * sizeof(uint32_t));
     for (uint32_t clause = shape.m; clause-- > 0;) {
         for (uint32_t i = 0; i < shape.k; i++) {
-            uint32_t within = shape.has_xor ? 0 : i * (uint32_t)sizeof(Block) + i;
+            uint32_t within = shape.has_xor ? 0 : i;
             uint32_t variable = formula->literals[clause * shape.k + i] / 2;
             state.entries[--state.starts[variable]] = clause * clause_bytes + within;
         }

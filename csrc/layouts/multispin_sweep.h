@@ -5,24 +5,22 @@
 
 #include "layouts/multispin_state.h"
 
-/* With a level of at most the degree, these hold level - dE for a row of up to SHORT_ROW. */
-#define SHORT_PLANES 8
-#define SHORT_ROW 63
+#define MOST_SHORT_PLANES 10
 
 /* What a loop is specialised for. */
 typedef struct {
     uint32_t k;
     bool is_xor;
+    uint32_t planes; /* enough for a usual row */
 } ClauseForm;
 
-/* [position][j]: what to add to an entry for the byte offset of another literal of its clause. */
-typedef int32_t Neighbours[MAX_RANDOM_K][MAX_RANDOM_K];
+/* [j][position]: what to add to an entry for the byte offset of the j-th literal after its own. */
+typedef size_t Neighbours[MAX_RANDOM_K][MAX_RANDOM_K];
 
-INLINE void find_neighbours(uint32_t k, Neighbours neighbours) {
-    for (int32_t position = 0; position < (int32_t)k; position++)
-        for (int32_t j = 1; j < (int32_t)k; j++)
-            neighbours[position][j] =
-                ((position + j) % (int32_t)k - position) * (int32_t)sizeof(Block) - position;
+INLINE void find_neighbours(size_t k, Neighbours neighbours) {
+    for (size_t j = 0; j < k; j++)
+        for (size_t position = 0; position < k; position++)
+            neighbours[j][position] = (position + j) % k * sizeof(Block) - position;
 }
 
 /* -1, 0 or 1 in each lane. Where it is 0, `is_up` means nothing. */
@@ -30,16 +28,21 @@ typedef struct {
     Block is_nonzero, is_up;
 } Digit;
 
-INLINE Block *block_at(Block *blocks, size_t offset) { return (Block *)((char *)blocks + offset); }
+INLINE Block *block_at(Block *blocks, size_t entry, uint32_t j, const Neighbours neighbours,
+                       ClauseForm form) {
+    char *clause = (char *)blocks + entry;
+    __asm__("" : "+r"(clause)); /* summed once for all j */
+    size_t position = entry & POSITION_BITS;
+    return (Block *)(form.is_xor ? clause - position : clause + (ptrdiff_t)neighbours[j][position]);
+}
 
 /* The clause's share of -dE. */
-INLINE void read_gain(Block *blocks, uint32_t entry, const Neighbours neighbours, ClauseForm form,
+INLINE void read_gain(Block *blocks, size_t entry, const Neighbours neighbours, ClauseForm form,
                       Digit *gain) {
-    size_t position = entry & POSITION_BITS;
-    gain->is_up = *block_at(blocks, entry - position);
-    gain->is_nonzero = (Block){0} + (form.is_xor ? position - 1 : UINT64_MAX);
+    gain->is_up = *block_at(blocks, entry, 0, neighbours, form);
+    gain->is_nonzero = (Block){0} + (form.is_xor ? (entry & POSITION_BITS) - 1 : UINT64_MAX);
     for (uint32_t j = 1; !form.is_xor && j < form.k; j++)
-        gain->is_nonzero &= *block_at(blocks, entry + (uint32_t)neighbours[position][j]);
+        gain->is_nonzero &= *block_at(blocks, entry, j, neighbours, form);
 }
 
 /* Adds a digit to a plane, and leaves the carry in its place. */
@@ -61,9 +64,8 @@ INLINE void add_digits(Block *plane, Digit *first, Digit *second) {
 
 INLINE void prefetch_clause(const Block *blocks, uint32_t entry, ClauseForm form) {
     size_t bytes = form.is_xor ? sizeof(Block) : form.k * sizeof(Block);
-    size_t first = entry - (entry & POSITION_BITS) * (sizeof(Block) + 1);
     for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
-        PREFETCH((const char *)blocks, first + offset);
+        PREFETCH((const char *)blocks, entry + offset);
 }
 
 /* Adds -dE to the planes. */
@@ -124,22 +126,22 @@ INLINE void visit_stretch(Multispin state, uint32_t first, uint32_t last, const 
         const uint32_t *entry = state.entries + state.starts[variable];
         const uint32_t *end = state.entries + state.starts[variable + 1];
         Block flips;
-        if (UNLIKELY(state.head->is_hot[slot] || end - entry > SHORT_ROW)) {
+        if (UNLIKELY(state.head->is_hot[slot] || end - entry >= 1 << (form.planes - 1))) {
             Multispin copy = state;
             Block is_refused;
             refuse_in_general(&copy, slot, entry, end, neighbours, form, &is_refused);
             flips = *active & ~is_refused;
         } else {
-            Block planes[SHORT_PLANES] = {state.head->low_levels[slot]};
-            add_gains(state.blocks, entry, end, neighbours, form, planes, SHORT_PLANES);
-            flips = *active & ~planes[SHORT_PLANES - 1];
+            Block planes[MOST_SHORT_PLANES] = {state.head->low_levels[slot]};
+            add_gains(state.blocks, entry, end, neighbours, form, planes, form.planes);
+            flips = *active & ~planes[form.planes - 1];
         }
         state.head->low_levels[slot] = (Block){0};
         state.values[variable] ^= flips;
         for (; entry < end; entry += ROW_GROUP)
 #pragma GCC unroll 4
             for (size_t i = 0; i < ROW_GROUP; i++)
-                *block_at(state.blocks, entry[i] & ~POSITION_BITS) ^= flips;
+                *block_at(state.blocks, entry[i], 0, neighbours, form) ^= flips;
     }
 }
 
@@ -165,7 +167,7 @@ INLINE void carry_up(Block *plane, const Block *end, Block *carry) {
 }
 
 /* Leaves each run's energy in its word of the square. */
-INLINE void count_energies(const Block *blocks, size_t m, ClauseForm form, Block *square) {
+INLINE void count_energies(const Block *blocks, size_t m, Block *square, ClauseForm form) {
     const Block *top = square + bits_for((uint32_t)m);
     Block low[4] = {{0}}, carries[4], bit;
     size_t clause = 0;
