@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from rwsat_cli.settings.declarations import Settings, by_group, declared, default_text, flag_of
+from rwsat_cli.settings.expressions import Expressions
 from rwsat_cli.settings.kinds import Axis, Locations, Switch
 from rwsat_cli.settings.parameters import NamedAxes
 from rwsat_cli.system.errors import InputError
@@ -92,5 +93,5 @@ def _flag(settings: type[Settings], name: str) -> tuple[Any, Any]:
         show_default=False,
         rich_help_panel=setting.group,
     )
-    is_repeatable = isinstance(setting.kind, Axis | Locations | NamedAxes)
+    is_repeatable = isinstance(setting.kind, Axis | Expressions | Locations | NamedAxes)
     return bool if is_switch else list[str] | None if is_repeatable else str | None, option

@@ -20,7 +20,7 @@ from rwsat_cli.experiments.solve import (
     log_schoening_successes,
 )
 from rwsat_cli.formulas.dimacs import empty_clause_message, read_formula
-from rwsat_cli.runner.measurement import idle_restart, steps
+from rwsat_cli.runner.cutoffs import idle_restart
 from rwsat_cli.settings.idle import note_idle
 from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.system.errors import InputError
@@ -44,7 +44,7 @@ def solve(operands: Sequence[str], flags: Flags) -> int:
         say("s UNSATISFIABLE", sys.stdout)
         return UNSATISFIABLE
 
-    cutoff = steps("t_max", settings.t_max, formula.m)
+    cutoff = settings.steps_on(formula)
     note_idle([(settings, idle_restart(settings.restart, [(formula.n, cutoff)]))], notify)
     try:
         with Meter("solve", settings.quiet) as meter:

@@ -78,8 +78,8 @@ def show_fit(fit: Report, stream: TextIO, *, whole: bool = False) -> None:
     if len(records) < fit.table.num_rows:
         notes.append("There are more fits; `rwsat analyze FILE --table fit` shows all.")
     if records:
-        process = [*PROCESS, "t_max", "param"]
-        process[process.index("rule") : process.index("rule")] = ["source", "n", "alpha"]
+        process = [*PROCESS, "t_max", "cutoff", "param"]
+        process[process.index("rule") : process.index("rule")] = ["source", "n", "n_next", "alpha"]
         same, differing = split_constants(records, process)
         columns = _setting_columns(records, ["quantity", "method", *differing])
         columns["value"] = [
@@ -128,6 +128,8 @@ def _statistic(row: Record, statistic: Statistic) -> str:
     if value is None:
         return _bounds(low, high) or MISSING
     if statistic.error:
+        if row[statistic.error] == 0 and None not in (low, high) and low != high:
+            return _bounds(low, high) or MISSING
         return with_error(value, row[statistic.error])
     if not statistic.name.endswith("_fraction"):
         return cell_text(value)

@@ -45,6 +45,8 @@ def with_error(value: float | None, error: float | None) -> str:
 def split_constants(records: Sequence[Record], names: Sequence[str]) -> tuple[str, list[str]]:
     """Text for those of the named columns that are the same throughout, and the others' names."""
     names = [n for n in names if not all(is_implied(COMMON.get(n), row) for row in records)]
+    if all(row.get("cutoff") for row in records):
+        names = [name for name in names if name != "t_max"]
     differing = [name for name in names if any(row[name] != records[0][name] for row in records)]
     same = [
         f"{name} = {cell_text(records[0][name], 12)}"

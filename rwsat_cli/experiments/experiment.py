@@ -62,6 +62,9 @@ class Experiment(Study, Measurement[S]):
     def summarize(self, sample: Sample) -> Entry:
         """The statistics of one point. With the schema's `clocks`, each is an array over time."""
 
+    def relate(self, entries: list[Entry]) -> None:
+        """Fill in the statistics that rest on other points too."""
+
     def error(self, rows: Rows) -> float:
         """Over time, that at the last time."""
         [sample] = samples(rows, self.summarized)

@@ -19,7 +19,8 @@ from rwsat_cli.experiments.naming import default_output, runs_asked, table_asked
 from rwsat_cli.experiments.registry import experiment_named
 from rwsat_cli.formulas.sources import Source
 from rwsat_cli.runner.backlog import Progress
-from rwsat_cli.runner.measurement import Point, idle_restart
+from rwsat_cli.runner.cutoffs import idle_restart
+from rwsat_cli.runner.measurement import Point
 from rwsat_cli.runner.precision import idle_rel_error
 from rwsat_cli.runner.settings import SweepSettings, check_grid_size
 from rwsat_cli.runner.sweep import Completed, Sweep
@@ -166,7 +167,9 @@ def chosen_experiment(
 def _points(
     experiment: Experiment[Any], sweeps: Sequence[SweepSettings], notify: Notify
 ) -> Iterator[Point[Any]]:
-    check_grid_size(sweep.source_count() * sweep.rule_count() for sweep in sweeps)
+    check_grid_size(
+        sweep.source_count() * sweep.rule_count() * max(len(sweep.cutoff), 1) for sweep in sweeps
+    )
     files: dict[object, list[Source]] = {}
     count, idle = 0, []
     for settings in sweeps:
@@ -176,9 +179,9 @@ def _points(
             files[key] = sources
         points = []
         rule_grid = cache(lambda k, settings=settings: list(settings.rule_grid(k)))
-        for source in sources:
+        for source, cutoff in itertools.product(sources, settings.cutoff or [None]):
             for rule, params in rule_grid(source.longest):
-                point = Point(source, rule, params, settings)
+                point = Point(source, rule, params, settings, cutoff)
                 experiment.check(point)
                 if (count := count + 1) > MAX_GRID_POINTS:
                     raise InputError("the grid has over 10^6 points, the limit; give fewer files")

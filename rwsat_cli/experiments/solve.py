@@ -12,7 +12,8 @@ from rwsat_cli._kernel import Formula
 from rwsat_cli.formulas.settings import Relaxed
 from rwsat_cli.formulas.sources import highest_degree
 from rwsat_cli.rules.settings import RuleSettings
-from rwsat_cli.runner.measurement import restart_steps, rule_options, steps, walker_on
+from rwsat_cli.runner.cutoffs import CUTOFF, cutoff_steps, restart_steps, steps
+from rwsat_cli.runner.measurement import rule_options, walker_on
 from rwsat_cli.runner.settings import Restart, forced_layout
 from rwsat_cli.settings.common import Quiet, Seed
 from rwsat_cli.settings.declarations import Setting
@@ -33,9 +34,18 @@ class SolveSettings(RuleSettings):
     t_max: Annotated[
         float, Setting(Real(positive=True), "Each run's cutoff, in flips per clause.")
     ] = 1e5
+    cutoff: Annotated[
+        str | None,
+        Setting(CUTOFF, "In place of t_max, the steps of a run.", replaces=("t_max",), since=2),
+    ] = None
     restart: Restart = None
     relaxed: Relaxed = False
     quiet: Quiet = False
+
+    def steps_on(self, formula: Formula) -> int:
+        if self.cutoff is None or not formula.m:
+            return steps("t_max", self.t_max, formula.m)
+        return cutoff_steps(self.cutoff, formula.n, formula.m)
 
 
 class Attempt(NamedTuple):
@@ -54,7 +64,7 @@ def attempts(
     formula: Formula, settings: SolveSettings, watch: Callable[[float, int], None]
 ) -> Iterator[Attempt]:
     """Try each rule in turn, up to the first solution. `watch` gets the share and flips spent."""
-    cutoff = steps("t_max", settings.t_max, formula.m)
+    cutoff = settings.steps_on(formula)
     restart = restart_steps(settings.restart, formula.n)
     rules = list(settings.rule_grid(formula.longest))
     budget, spent = max(1, cutoff * settings.runs * len(rules)), 0

@@ -82,7 +82,9 @@ def draw_points(
     x, y, se = (np.asarray(values, float) for values in (x, y, se))
     known = np.isfinite(y)
     style = {"color": series.colour, "marker": series.marker, "label": series.label} | style
-    axes.errorbar(x[known], y[known], np.nan_to_num(se[known]), ls="", ms=4.5, capsize=2, **style)
+    axes.errorbar(
+        x[known], y[known], np.nan_to_num(se[..., known]), ls="", ms=4.5, capsize=2, **style
+    )
 
 
 def draw_bounds(

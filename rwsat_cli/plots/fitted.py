@@ -30,7 +30,11 @@ def draw_fits(axes: Axes, fit: pd.DataFrame, panel: Key, series: list[Series]) -
 
 def draw_fitted_place(axes: Axes, name: str, value: float, se: float, colour: Any) -> None:
     """A vertical line in a band of one standard error."""
-    digits = max(1 - math.floor(math.log10(se)), 0)
-    label = rf"{name} = {value:.{digits}f} $\pm$ {se:.{digits}f}"
+    label = fitted_label(name, value, se)
     axes.axvspan(value - se, value + se, color=colour, alpha=0.15, lw=0)
     axes.axvline(value, color=colour, lw=0.7, label=label, gid="explanation")
+
+
+def fitted_label(name: str, value: float, se: float) -> str:
+    digits = max(1 - math.floor(math.log10(se)), 0)
+    return rf"{name} = {value:.{digits}f} $\pm$ {se:.{digits}f}"

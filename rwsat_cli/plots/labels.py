@@ -25,19 +25,30 @@ AXIS = {
     "plateau": r"plateau height, $\varphi_0$",
     "tres": r"resolution time, $t_\mathrm{res}$",
     "zeta": r"escape exponent, $\zeta$",
+    "p_solved": "share of runs solved",
+    "best_unsat": "fewest unsatisfied clauses, mean",
+    "tts99": "steps to 99% certainty, median",
     "large-deviation": r"large-deviation function, $\pi(\varphi_0)$",
     "types": r"fraction of clauses with $j$ true literals, $\varphi_j$",
 }
 
 _SYMBOLS = {"alpha": r"$\alpha$", "n": "$n$", "k": "$k$", "j": "$j$"}
+_TIMES = ("t_min", "t_max")
 _MIXED = "SAT with XOR clauses"
 _LONGEST_TEXT = 36
 
 
 def groups(frame: pd.DataFrame, names: Sequence[str]) -> Iterator[tuple[Key, pd.DataFrame]]:
-    """The rows that share their values of `names`, in sorted order. Null is None in the key."""
-    present = [name for name in names if name in frame]
-    for values, rows in frame.groupby(present, dropna=False):
+    """The rows that share their values of `names`, in sorted order. Null is None in the key.
+
+    Where the cutoff is a formula, that takes the place of the times that follow from it.
+    """
+    keys = frame[[name for name in dict.fromkeys(names) if name in frame]]
+    if "t_max" in keys and "cutoff" in frame:
+        times = {name: keys[name].mask(frame["cutoff"].notna()) for name in _TIMES if name in keys}
+        keys = keys.assign(**times, cutoff=frame["cutoff"])
+    present = list(map(str, keys))
+    for values, rows in frame.groupby([keys[name] for name in present], dropna=False):
         pairs = zip(present, values, strict=True)
         yield {name: None if pd.isna([value])[0] else value for name, value in pairs}, rows
 
@@ -89,6 +100,8 @@ def _part(name: str, value: Any) -> str:
         return ", ".join(literal(pair.replace("=", " = ")) for pair in value.split(","))
     if name in custom.FORMULAS:
         return f"{name} = {literal(value)}"
+    if name == "cutoff":
+        return f"{literal(value)} steps"
     if isinstance(value, str):
         return literal(value)
     return f"{_SYMBOLS.get(name, name)} = {value:.10g}"

@@ -31,3 +31,5 @@ class Rule:
     """The chance that a step mends a clause which shares no variable."""
     tables: Callable[..., list[Floats | None]] | None = None
     """For the most breaks and makes, and the parameters: what the kernel takes in their place."""
+    has_schedule: bool = False
+    """Whether its steps depend on the cutoff, so that a run's start is not a shorter run."""

@@ -15,12 +15,15 @@ def _point_text(label: Label) -> str:
 
 
 def find_conflict(schema: RunSchema, shares: Sequence[Share], held: Iterable[Label]) -> str | None:
-    """The first point that is held under other settings and not under those asked for."""
+    """The first point that is held under other settings and not under those asked for.
+
+    Each formula for the cutoff has points of its own.
+    """
     asked: dict[Key, dict[Key, Label]] = defaultdict(dict)
     there: dict[Key, dict[Key, Label]] = defaultdict(dict)
     for labels, by_place in (((share.label for share in shares), asked), (held, there)):
         for label in labels:
-            by_place[schema.place(label)][schema.conditions(label)] = label
+            by_place[*schema.place(label), label["cutoff"] or ""][schema.conditions(label)] = label
 
     for place in sorted(asked.keys() & there.keys()):
         new = [label for key, label in asked[place].items() if key not in there[place]]

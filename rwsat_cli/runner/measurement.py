@@ -1,7 +1,7 @@
 """What the runner needs of an experiment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, TypeVar
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rwsat_cli import _kernel
 from rwsat_cli.formulas.sources import Source
 from rwsat_cli.rules import RULES, custom
+from rwsat_cli.runner.cutoffs import cutoff_steps, restart_steps, steps
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.parameters import Params, params_text
 from rwsat_cli.store.columns import FORMAT_VERSION, RUN_COLUMNS, arrow_schema
@@ -28,8 +29,6 @@ Measured = dict[str, NDArray[Any] | pa.Array]
 """Varying columns by name. NaN stands for null, and so does a column that is left out."""
 Cancelled = Callable[[], bool]
 
-MAX_STEPS = 2**62
-
 
 @dataclass(frozen=True, slots=True)
 class Point(Generic[S]):
@@ -38,24 +37,13 @@ class Point(Generic[S]):
     params: Params
     settings: S
     """Those of its sweep, of which the grid's axes no longer count."""
+    cutoff: str | None = None
 
-
-def steps(name: str, value: float, unit: int) -> int:
-    """A time per clause or per variable, in whole steps."""
-    if value * unit >= MAX_STEPS:
-        raise InputError(f"{name} = {value:g} makes over 2^62 flips, the limit; lower it")
-    return round(value * unit)
-
-
-def restart_steps(restart: float | None, n: int) -> int:
-    return 0 if restart is None else max(1, steps("restart", restart, n))
-
-
-def idle_restart(restart: float | None, points: Iterable[tuple[int, int]]) -> dict[str, str]:
-    """For `note_idle`, from each point's n and its cutoff in steps."""
-    if restart is None or any(restart_steps(restart, n) <= cutoff for n, cutoff in points):
-        return {}
-    return {"restart": "the cutoff comes before the first restart, at restart * n flips"}
+    def t_max(self, otherwise: float) -> float:
+        """The cutoff in steps per clause: that of the point's formula, if it has one."""
+        if self.cutoff is None:
+            return otherwise
+        return cutoff_steps(self.cutoff, self.source.n, self.source.m) / self.source.m
 
 
 @lru_cache(maxsize=2**10)  # a large grid repeats few rules
@@ -100,12 +88,15 @@ class Measurement(ABC, Generic[S]):
     first_round = 8
     """The formulas, or a file's runs, at which `rel_error` is first judged: a power of 2."""
 
-    def conditions(self, settings: S) -> dict[str, Any]:
+    def conditions(self, point: Point[S]) -> dict[str, Any]:
         """The value in force of each of the schema's settings."""
-        return {one.name: getattr(settings, one.name) for one in self.schema.settings}
+        values = {one.name: getattr(point.settings, one.name) for one in self.schema.settings}
+        return values | {"cutoff": point.cutoff, "t_max": point.t_max(values["t_max"])}
 
     def cutoff(self, point: Point[S]) -> int:
-        return steps("t_max", self.conditions(point.settings)["t_max"], point.source.m)
+        if point.cutoff is not None:
+            return cutoff_steps(point.cutoff, point.source.n, point.source.m)
+        return steps("t_max", self.conditions(point)["t_max"], point.source.m)
 
     def check(self, point: Point[S]) -> None:
         """Raise an InputError if this point cannot be run."""
@@ -149,7 +140,7 @@ class Measurement(ABC, Generic[S]):
             "source": source.name,
             "source_hash": source.content_hash,
             **rule_label(point.rule, point.params),
-            **self.conditions(point.settings),
+            **self.conditions(point),
             "format_version": FORMAT_VERSION,
             "stream_version": _kernel.STREAM_VERSION,
             "rwsat_version": VERSION,

@@ -8,8 +8,10 @@ from typing import Annotated
 
 from rwsat_cli.formulas.settings import FormulaSettings
 from rwsat_cli.rules.settings import RuleSettings
+from rwsat_cli.runner.cutoffs import CUTOFF
 from rwsat_cli.settings.common import OutputSettings, Seed
 from rwsat_cli.settings.declarations import FORMULAS, JOB, Setting
+from rwsat_cli.settings.expressions import Expressions
 from rwsat_cli.settings.kinds import MAX_GRID_POINTS, Address, Integer, Real, Shard, ShardOf
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.system.files import is_stream
@@ -88,6 +90,15 @@ class SweepSettings(ExecutionSettings, GridSettings):
     t_max: Annotated[
         float | None, Setting(Real(positive=True), "The cutoff, in flips per clause.")
     ] = None
+    cutoff: Annotated[
+        tuple[str, ...],
+        Setting(
+            Expressions(CUTOFF),
+            'In place of t_max, the steps of a run, as in 1e6 or "n**2/32".',
+            replaces=("t_max",),
+            since=2,
+        ),
+    ] = ()
     restart: Restart = None
     rel_error: Annotated[
         float | None,

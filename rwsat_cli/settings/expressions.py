@@ -9,12 +9,14 @@ from __future__ import annotations
 import ast
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
+from itertools import accumulate, pairwise
+from numbers import Number
 from typing import TYPE_CHECKING, Any
 
-from rwsat_cli.settings.kinds import nearest
+from rwsat_cli.settings.kinds import nearest, refuse_grouped_digits
 from rwsat_cli.system.errors import InputError
 
 if TYPE_CHECKING:
@@ -57,13 +59,42 @@ class Expression:
         return f"a formula in {', '.join(names[:-1])} and {names[-1]}"
 
     def parse(self, value: object) -> str:
-        if isinstance(value, bool) or not isinstance(value, str | int | float):
+        if isinstance(value, bool) or not isinstance(value, str | Number):
             raise InputError(f"'{str(value)[:60]}' is not allowed; give {self.describe()}")
         text = ast.unparse(_tree(str(value)))
         for name in () if self.takes_parameters else names_in(text):
             if name not in self.variables:
                 raise InputError(f"{name[:60]} is not known here; give {self.describe()}")
         return text
+
+
+@dataclass(frozen=True)
+class Expressions:
+    """An axis of formulas, each once, in the order given."""
+
+    item: Expression
+    metavar = "FORMULA,..."
+
+    def describe(self) -> str:
+        return f"{self.item.describe()}; or a list"
+
+    def parse(self, value: object) -> tuple[str, ...]:
+        several = isinstance(value, Iterable) and not isinstance(value, str | dict)
+        entries = value if several and isinstance(value, Iterable) else [value]
+        formulas = [self.item.parse(part) for entry in entries for part in _parts(entry)]
+        if not formulas:
+            raise InputError(f"the list is empty; give {self.describe()}")
+        return tuple(dict.fromkeys(formulas))
+
+
+def _parts(entry: object) -> list[object]:
+    """A comma outside all brackets leads to the next formula."""
+    if not isinstance(entry, str):
+        return [entry]
+    refuse_grouped_digits(entry)
+    depths = accumulate((letter == "(") - (letter == ")") for letter in entry)
+    commas = [place for place, depth in enumerate(depths) if entry[place] == "," and not depth]
+    return [entry[start + 1 : end] for start, end in pairwise([-1, *commas, len(entry)])]
 
 
 def names_in(text: str) -> list[str]:

@@ -189,11 +189,7 @@ class Axis:
             if isinstance(entry, bool | list | dict):
                 raise _refusal(entry, self)
             text = str(entry).strip()
-            if re.search(r"\d,0\d", text):
-                raise InputError(
-                    f"a comma separates values, so '{text[:60]}' is ambiguous; "
-                    "write numbers as 10000 and 2.05"
-                )
+            refuse_grouped_digits(text)
             yield from filter(None, re.split(r"[,\s]+", re.sub(r"\s*:\s*", ":", text)))
 
     def _range(self, word: str, item: Integer | Real) -> Iterable[float]:
@@ -217,6 +213,14 @@ class Axis:
         if isinstance(item, Integer):
             return range(int(first), int(last) + 1, int(second - first) or 1)
         return (item.rounded(float(start + index * step)) for index in range(count))
+
+
+def refuse_grouped_digits(text: str) -> None:
+    if re.search(r"\d,0\d", text):
+        raise InputError(
+            f"a comma separates values, so '{text[:60]}' is ambiguous; "
+            "write numbers as 10000 and 2.05"
+        )
 
 
 def _reordered(ends: list[Decimal]) -> str | None:

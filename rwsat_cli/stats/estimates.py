@@ -100,6 +100,18 @@ class Formulas:
         return values[order], np.cumsum(reached, out=reached)
 
 
+def share_interval(share: Estimate, runs: int) -> tuple[float, float]:
+    """Wilson's 68% interval, for as many independent trials as the share's error is worth.
+
+    Where all units agree, nothing shows that their runs are independent, so they count as one each.
+    """
+    p, trials = share.value, float(share.units)
+    if share.se > 0:
+        trials = min(max(p * (1 - p) / share.se**2, trials), runs)
+    centre, reach = trials * p + 0.5, math.sqrt(trials * p * (1 - p) + 0.25)
+    return (centre - reach) / (trials + 1), (centre + reach) / (trials + 1)
+
+
 def carried_by_few(units: Floats) -> tuple[int, float] | None:
     """How many of the largest units carry what share of the sum, if that marks a heavy tail.
 

@@ -88,6 +88,7 @@ POINT = (
 SETTINGS = (
     Column("restart", REAL, "Flips per variable between restarts; null for none."),
     Column("t_max", REAL, "The cutoff in flips per clause; null under `u_max`."),
+    Column("cutoff", TEXT, "The formula in n and m that gave `t_max`; else null.", since=2),
     Column("seed", INTEGER, "The seed.", nullable=False),
     Column("layout", TEXT, "The layout that `RWSAT_LAYOUT` forced; else null.", since=2),
 )

@@ -74,6 +74,12 @@ class RunSchema(Schema):
         return _key(label, self._identity)
 
 
+def budget(point: Label) -> dict[str, Any]:
+    """The cutoff as it was asked for: a formula gives another `t_max` at every point."""
+    cutoff = point.get("cutoff")
+    return {"cutoff": cutoff, "t_max": None if cutoff else point.get("t_max")}
+
+
 def _nulls(columns: Iterable[Column]) -> list[tuple[str, object]]:
     """Each name, with a value that stands for null and sorts first."""
     return [(column.name, "" if column.type == TEXT else -1) for column in columns]

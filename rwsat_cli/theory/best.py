@@ -20,8 +20,8 @@ _NEAR_THRESHOLD = {"plateau": (0.97, 1.2), "zeta": (1.0, 1.5)}
 QUICK_ORDER = 4
 LONGEST_TAIL = 0.3
 """For the walk, whose terms are nearly geometric: the share of t_res that may be extrapolated."""
-LARGEST_LAST_TERMS = 0.1
-"""For the other rules: the share of t_res that may come from the last two terms."""
+LARGEST_LAST_TERMS = 0.08
+"""For the other rules: the share of t_res that may come from the last two terms and beyond."""
 
 
 @cache
@@ -75,8 +75,11 @@ def _series_has_settled(question: Question, value: float) -> bool:
     if RULES[question.rule].sees_satisfied_clauses and question.k * question.alpha > 2:
         # These rules change once no variable of a clause is private, which low orders never see.
         return False
+    if question.k == 2 and question.rule != "walk":
+        return False  # the loops of 2-SAT hold other rules up, and the series knows only trees
     series = cluster.coefficients(question)
     terms = series * question.alpha ** np.arange(len(series))
+    tail = abs(value - terms.sum())
     if question.rule == "walk":
-        return bool(value - terms.sum() < LONGEST_TAIL * value)
-    return bool(np.abs(terms[-2:]).sum() < LARGEST_LAST_TERMS * value)
+        return bool(tail < LONGEST_TAIL * value)
+    return bool(tail + np.abs(terms[-2:]).sum() < LARGEST_LAST_TERMS * value)

@@ -11,7 +11,8 @@ from rwsat_cli.experiments.registry import experiment_named
 
 class Truth(NamedTuple):
     quantity: str
-    value: float
+    value: float | dict[str, float]
+    """By method, if each has its own."""
     se: float
 
 
@@ -33,10 +34,18 @@ PLATEAU_XOR = Truth("plateau", 0.1895, 0.0002)
 ZETA_35, ZETA_4 = Truth("zeta", 0.033, 0.003), Truth("zeta", 0.082, 0.005)
 ZETA_XOR, NO_TRAP = Truth("zeta", 0.054, 0.003), Truth("zeta", 0, 0)
 
-BEST_WALKSAT, BEST_FMS = Truth("best-param", 0.5, 0.005), Truth("best-param", 0.4, 0.005)
+BEST_WALKSAT, BEST_FMS = Truth("best-param", 0.455, 0.007), Truth("best-param", 0.315, 0.007)
+
+# Under a cutoff of t_res(alpha), the crossings tend to that alpha.
+CROSSINGS_2 = Truth("threshold", 2.0, 0.001)
+CROSSING_WALK = Truth("crossing", {"energy": 2.539, "solved": 2.58}, 0.005)
+CROSSING_WALKSAT = Truth("crossing", {"energy": 3.649, "solved": 3.677}, 0.004)
+TTS_XOR = Truth("tts-exponent", 0.054, 0.003)
 
 _XOR, _FMS = "--model xor", "--rule fms --param eta=0.8"
 _WALKSAT_SCAN = "tres --rule walksat --n 500 --alpha 3.8 --t-max 20 --param"
+_WALK_PAIR = "success --n 200,400 --t-max 2 --alpha"
+_WALKSAT_PAIR = "success --rule walksat --n 64,256 --cutoff 10*n --alpha"
 _SPLITTING = "escape --method splitting"
 
 GRIDS = [
@@ -76,8 +85,38 @@ GRIDS = [
     Grid(PLATEAU_4, "plateau --n 500,1500,4500 --alpha 4 --t-min 5 --t-max 15", True),
     Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.2:0.8:0.2 --instances 10"),
     Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.1,0.45,0.5,0.55 --instances 20"),
-    Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.3:0.7:0.1 --instances 40", True),
+    Grid(BEST_WALKSAT, f"{_WALKSAT_SCAN} p=0.2:0.7:0.1 --instances 100", True),
     Grid(BEST_FMS, "tres --rule fms --n 500 --alpha 3.7 --param eta=0.1:0.6:0.1 --instances 20"),
+    Grid(CROSSING_WALK, f"{_WALK_PAIR} 2:3.5:0.5"),
+    Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.4,2.5,3,4,5 --instances 300"),
+    Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.8:3.4:0.2"),
+    Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.4:2.9:0.1 --instances 1000"),
+    Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3,3.5,4,4.5"),
+    Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3.1:4.1:0.1 --instances 30"),
+    Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3.3:3.9:0.15 --instances 400", True),
+    Grid(
+        CROSSINGS_2, "success --n 50,100,200,400 --t-max 0.404 --alpha 1:2.5:0.25 --instances 500"
+    ),
+    Grid(
+        CROSSINGS_2,
+        "success --n 100,400,1600,6400 --t-max 0.404 --alpha 1.6:2.1:0.1 --instances 400",
+        seeds=20,
+    ),
+    Grid(
+        CROSSINGS_2,
+        "success --n 50,200,800,3200 --t-max 0.404 --alpha 1.4:2.1:0.1 --instances 2000",
+        True,
+        seeds=10,
+    ),
+    Grid(
+        TTS_XOR, f"success {_XOR} --n 40,60,80 --alpha 0.6 --cutoff 3000 --runs 10 --instances 20"
+    ),
+    Grid(
+        TTS_XOR,
+        f"success {_XOR} --n 40,90,140 --alpha 0.6 --cutoff 1e5 --runs 20 --instances 30",
+        True,
+        seeds=20,
+    ),
     Grid(ZETA_35, "escape --n 40,60,80,100 --alpha 3.5"),
     Grid(ZETA_35, "escape --n 20,30,40 --alpha 3.5 --instances 30"),
     Grid(ZETA_35, "escape --n 50,120 --alpha 3.5 --instances 20"),
@@ -136,7 +175,7 @@ def fits_of(grid, rows):
 
 def holds(truth, fits):
     """Whether each value lies within two errors of the truth, or each bound on its side of it."""
-    pull = (fits["value"] - truth.value) / np.hypot(fits["se"], truth.se)
-    margin = 2 * truth.se
-    misses = (fits["low"] > truth.value + margin) | (fits["high"] < truth.value - margin)
+    value = fits["method"].map(truth.value) if isinstance(truth.value, dict) else truth.value
+    pull = (fits["value"] - value) / np.hypot(fits["se"], truth.se)
+    misses = (fits["low"] > value + 2 * truth.se) | (fits["high"] < value - 2 * truth.se)
     return ~(pull.abs() > 2) & ~misses

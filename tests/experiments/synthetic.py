@@ -25,6 +25,7 @@ _COMMON = {
 }
 _OWN = {
     "tres": {},
+    "success": {},
     "escape": {"method": ("direct", pa.string()), "population": (None, pa.int64())},
     "plateau": {"t_min": (10.0, pa.float64())},
     "simulate": {
@@ -79,6 +80,15 @@ def time_rows(t, command="tres", unsatisfiable=(), undecided=(), **point):
         measured |= dict.fromkeys(("log_p", "log_p_quarter", "t_solved"), np.nan)
     satisfiable = pa.array(~refuted.ravel(), mask=(is_open & ~solved).ravel())
     return rows(command, measured, point).append_column("satisfiable", satisfiable)
+
+
+def success_rows(steps, cutoff, energy=1, **point):
+    """Runs that would take that many steps, and else end at that energy."""
+    steps = np.ceil(by_formula(steps))
+    solved = steps <= cutoff
+    measured = {"flips": np.minimum(steps, cutoff).astype(np.int64), "solved": solved}
+    measured["best_unsat"] = np.where(solved, 0, energy)
+    return rows("success", measured, {"t_max": cutoff / clauses(point)} | point)
 
 
 def plateau_rows(phi0, drift=0.0, spread=1e-3, solved=False, **point):

@@ -175,3 +175,11 @@ def test_many_series_keep_the_legend_short():
 def test_what_cannot_be_drawn_is_refused(rows, kind, words):
     with pytest.raises(InputError, match=words):
         draw(source_of(rows), kind)
+
+
+def test_geometric_times_are_drawn_on_log_axes(rows_of):
+    rows = rows_of(
+        "simulate --n 50,99 --alpha 6 --rule tabu --t-first 0.01 --cutoff n**2 --samples 9"
+    )
+    (axes,) = draw(source_of(rows)).axes
+    assert (axes.get_xscale(), axes.get_yscale(), axes.get_xlim()[0]) == ("log", "log", 0.01)

@@ -6,6 +6,7 @@ from typing import Any
 from rwsat_cli.experiments.analysis.notes import Remark
 from rwsat_cli.experiments.analysis.samples import Sample
 from rwsat_cli.rules import RULES
+from rwsat_cli.rules.rule import Rule
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.store.columns import Column
 
@@ -44,9 +45,13 @@ class Entry:
         return self.values[name] if name in self.values else self.point[name]
 
     @property
+    def rule(self) -> Rule:
+        """One that this release does not know gets the defaults, which assume the least."""
+        return RULES.get(self["rule"]) or Rule(self["rule"], picks="")
+
+    @property
     def is_greedy(self) -> bool:
-        rule = RULES.get(self["rule"])
-        return rule is None or rule.is_greedy(*params_in(self["params"]))
+        return self.rule.is_greedy(*params_in(self["params"]))
 
 
 def scope_remarks(sample: Sample) -> list[Remark]:

@@ -30,6 +30,8 @@ COLUMNS = in_file_order(
         COMMON["restart"],
         Column("t_max", REAL, "The cutoff, where the quantity depends on it; else null."),
         Column("n", INTEGER, "The size, where the quantity belongs to one; else null.", since=2),
+        Column("n_next", INTEGER, "For a `crossing`, the larger size.", since=2),
+        replace(COMMON["cutoff"], meaning="The cutoff, if it is a formula and matters."),
         replace(COMMON["source"], meaning="For `best-param`, the files, pooled.", since=2),
         Column("param", TEXT, "For `best-param`, its name; `params` has the others.", since=2),
     ]

@@ -34,6 +34,7 @@ def place_name(place: Mapping[str, Any], shown: set[str]) -> str:
     """A point as the user knows it: `n = 100, alpha = 3.5`, or its file."""
     always = {"alpha", "n"} if place.get("source") is None else set()
     hidden = {*_NEVER_SHOWN, "source", *([] if always else ["model", "k", "n", "alpha"])}
+    hidden |= {"t_max"} if place.get("cutoff") else set()
     parts = [] if always else [place["source"]]
     for name, value in place.items():
         if (

@@ -48,6 +48,7 @@ class Analysis:
         self.experiment = experiment = experiment_of_rows(rows.schema.command)
         found = samples(rows, experiment.summarized)
         self.entries = list(map(experiment.summarize, pooled(found) if pools_files else found))
+        experiment.relate(self.entries)
         _name_files_alike(self.entries)
         self.entries.sort(key=_grid_order)
         self.scans: list[Scan] = list(

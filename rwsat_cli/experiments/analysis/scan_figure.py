@@ -15,7 +15,7 @@ def draw_scans(figure: Figure, data: Plotted, value: str, error: str, **look: st
     """`look` sets the vertical axis. A point without a value is marked at its cutoff."""
     records = [
         scan.place
-        | {"param": scan.name, "x": x}
+        | {"param": scan.name, "x": x, "end": entry["t_max"]}
         | {name: entry.values.get(name) for name in (value, error)}
         for scan in data.analysis.scans
         for x, entry in zip(scan.values, scan.entries, strict=True)
@@ -28,7 +28,7 @@ def draw_scans(figure: Figure, data: Plotted, value: str, error: str, **look: st
         for one in series:
             rows = one.rows
             draw_points(axes, one, rows["x"], rows[value], rows[error])
-            cut_off = rows["t_max"].where(rows[value].isna())
+            cut_off = rows["end"].where(rows[value].isna())
             draw_bounds(axes, one, rows["x"], cut_off, "^", "no median within the cutoff")
             best = matching(data.fits_of("best-param"), panel | one.key).dropna(subset="value")
             for place, se in best[["value", "se"]].to_numpy():

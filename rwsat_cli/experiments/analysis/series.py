@@ -12,6 +12,7 @@ from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.notes import Remark
 from rwsat_cli.stats.arrays import Floats
 from rwsat_cli.stats.regression import Fitted
+from rwsat_cli.store.schema import budget
 
 # An error from fewer formulas is too noisy to weigh a point with. Runs on one formula are no
 # substitute: their error leaves out how formulas differ, and a fit speaks of the ensemble.
@@ -56,6 +57,13 @@ def grouped(entries: Iterable[Entry], names: Sequence[str]) -> list[list[Entry]]
     return list(groups.values())
 
 
+def by_budget(entries: Iterable[Entry]) -> list[list[Entry]]:
+    groups: dict[tuple[Any, ...], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        groups[tuple(budget(entry.point).values())].append(entry)
+    return list(groups.values())
+
+
 def measurements(
     entries: Iterable[Entry], value_of: Callable[[Entry], tuple[float, float]]
 ) -> list[Datum]:
@@ -75,6 +83,16 @@ def measurements(
         if key not in best or _merit(point) > _merit(best[key]):
             best[key] = point
     return [best[key] for key in sorted(best)]
+
+
+def logarithm_of(value: str, error: str) -> Callable[[Entry], tuple[float, float]]:
+    """For `measurements`: the logarithm of a statistic, with its error."""
+
+    def of(entry: Entry) -> tuple[float, float]:
+        y = entry.values.get(value, math.nan)
+        return (math.log(y), entry[error] / y) if y > 0 else (math.nan, math.nan)
+
+    return of
 
 
 def arrays(points: Sequence[Datum]) -> tuple[Floats, Floats, Floats, Floats]:

@@ -11,6 +11,7 @@ from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.series import Outcome
 from rwsat_cli.stats.minimum import minimum_of
 from rwsat_cli.stats.regression import Fitted
+from rwsat_cli.store.schema import budget
 
 FEWEST_VALUES = 3
 _EDGE_CHANCE = 0.1
@@ -48,7 +49,7 @@ def scans(entries: Iterable[Entry]) -> Iterator[Scan]:
         for pair in pairs:
             name, _, value = pair.partition("=")
             others = ",".join(other for other in pairs if other != pair) or None
-            place = entry.point | {"params": others, "rule_param": None}
+            place = entry.point | budget(entry.point) | {"params": others, "rule_param": None}
             found[name, tuple(place.items())][float(value)] = entry
     for (name, shared), by_value in found.items():
         if len(values := sorted(by_value)) >= FEWEST_VALUES:

@@ -99,15 +99,16 @@ class Escape(Resolution[EscapeSettings]):
     asks_solver = True
     figures: ClassVar = Resolution.figures | {"zeta": "escape.zeta_figure"}
 
-    def conditions(self, settings: EscapeSettings) -> dict[str, Any]:
+    def conditions(self, point: Point[EscapeSettings]) -> dict[str, Any]:
+        settings = point.settings
         is_split = settings.method == "splitting"
-        return super().conditions(settings) | {
-            "t_max": settings.t_max or _T_MAX[settings.method],
+        return super().conditions(point) | {
+            "t_max": point.t_max(settings.t_max or _T_MAX[settings.method]),
             "population": (settings.population or _POPULATION) if is_split else None,
         }
 
     def walker_options(self, point: Point[EscapeSettings], cancelled: Cancelled) -> dict[str, Any]:
-        if population := self.conditions(point.settings)["population"]:
+        if population := self.conditions(point)["population"]:
             return {"population": population}
         return super().walker_options(point, cancelled)
 

@@ -4,26 +4,22 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.growth import fit_rate
 from rwsat_cli.experiments.analysis.series import (
     FEWEST_FORMULAS,
     Outcome,
-    arrays,
+    by_budget,
     grouped,
     left_out,
+    logarithm_of,
     measurements,
 )
-from rwsat_cli.stats.regression import first_coefficient
+from rwsat_cli.store.schema import budget
 
 # How large a power of n may well stand in front of the exponential. A greedy rule's time can grow
 # as a steep power of n with no trap at all.
 _POWER, _GREEDY_POWER = 0.5, 2.0
-# The size below which the logarithm may well be off by 1, as a correction in 1 / n.
-_SMALL_SIZE = 10.0
-# The errors by which a slope must exceed 0. Under that, showing it would select the noise.
-_CLEAR = 2.5
 
 _ONE_SIZE = "No zeta from one size, as it is a slope in n: give --n several, such as 40:120:20."
 _TOO_FEW = "No zeta by {method}: it needs two sizes with {needs}."
@@ -37,14 +33,6 @@ _HEAVY = (
     "prefer log-mean or median."
 )
 _TOO_HIGH = "zeta by splitting is only bounded where the population or the cutoff is too small."
-
-
-def _logarithm(value: str, error: str) -> Callable[[Entry], tuple[float, float]]:
-    def of(entry: Entry) -> tuple[float, float]:
-        t = entry.values.get(value, math.nan)
-        return (math.log(t), entry[error] / t) if t > 0 else (math.nan, math.nan)
-
-    return of
 
 
 def _log_mean(entry: Entry) -> tuple[float, float]:
@@ -65,9 +53,9 @@ class _Method(NamedTuple):
 
 
 _METHODS = {
-    "mean": _Method(_logarithm("t_mean", "t_se"), "no run at the cutoff", ("tail",)),
+    "mean": _Method(logarithm_of("t_mean", "t_se"), "no run at the cutoff", ("tail",)),
     "log-mean": _Method(_log_mean, "no run at the cutoff"),
-    "median": _Method(_logarithm("t_median", "t_median_se"), "more than half of the runs solved"),
+    "median": _Method(logarithm_of("t_median", "t_median_se"), "more than half of the runs solved"),
     "splitting": _Method(
         _minus_log_p,
         "log_p below -1, a surviving population on every formula",
@@ -80,8 +68,8 @@ def zeta_fits(entries: list[Entry]) -> Iterator[Outcome]:
     for sizes in grouped(entries, ["alpha", "method"]):
         if sizes[0]["method"] == "splitting":
             # P is the chance of a solution within t_max, so cutoffs do not mix.
-            for timed in grouped(sizes, ["t_max"]):
-                yield _fit_zeta("splitting", timed).at(t_max=timed[0]["t_max"])
+            for timed in by_budget(sizes):
+                yield _fit_zeta("splitting", timed).at(**budget(timed[0].point))
         else:
             yield from (_fit_zeta(method, sizes) for method in ("mean", "log-mean", "median"))
 
@@ -102,20 +90,11 @@ def _fit_zeta(name: str, entries: list[Entry]) -> Outcome:
     if unused:
         outcome.noting(_LEFT_OUT.format(**words), f"not {unused}")
 
-    n, _, y, se = arrays(points)
-    power = _GREEDY_POWER if entries[0].is_greedy else _POWER
-    own = np.array(
-        [[point.entry.values.get(doubt, 0) for point in points] for doubt in method.doubts]
-    )
-    # Each is smoothed to a line, whose slope the fit cannot tell from zeta.
-    tilts = [first_coefficient([n, n**0], [], np.nan_to_num(row), se).value * n for row in own]
-    fitted = first_coefficient([n, n**0], [power * np.log(n), _SMALL_SIZE / n, *tilts], y, se)
-    is_clear = fitted.value > _CLEAR * fitted.se
-    if name == "mean" and not is_clear:
+    fit_rate(outcome, points, _GREEDY_POWER if entries[0].is_greedy else _POWER, method.doubts)
+    if outcome.high is None:
+        return outcome
+    if name == "mean":
+        outcome.fitted = None
         return outcome.noting(_HEAVY)
-    outcome.fitted = fitted
     is_too_high = any(point.entry.values.get("is_too_low") for point in points)
-    if is_too_high or not is_clear:
-        outcome.high = max(fitted.value, 0) + 2 * fitted.se
-        outcome.noting(_TOO_HIGH if is_too_high else _ONLY_BOUNDED)
-    return outcome
+    return outcome.noting(_TOO_HIGH if is_too_high else _ONLY_BOUNDED)

@@ -11,7 +11,8 @@ from rwsat_cli.experiments.analysis.threshold import threshold_and_limits
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.plateau.fits import VANISHING
 from rwsat_cli.experiments.plateau.summary import STATISTICS, summarize_plateau
-from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column, steps
+from rwsat_cli.runner.cutoffs import steps
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.declarations import Setting
 from rwsat_cli.settings.kinds import Real
@@ -31,18 +32,6 @@ class PlateauSettings(SweepSettings):
         float | None,
         Setting(Real(), "The window runs from t_min to t_max.", shown_default="t_max / 3"),
     ] = None
-
-    @property
-    def window_start(self) -> float:
-        return round(self.t_max / 3, 10) if self.t_min is None else self.t_min
-
-    def check(self) -> None:
-        super().check()
-        if self.window_start >= self.t_max:
-            raise InputError(
-                f"t_min = {self.window_start:g} is not below t_max = {self.t_max:g}, "
-                "so the window is empty; lower t_min or raise t_max"
-            )
 
 
 class Plateau(Experiment[PlateauSettings]):
@@ -84,14 +73,16 @@ class Plateau(Experiment[PlateauSettings]):
         "plateau": "plateau.height_figure",
     }
 
-    def conditions(self, settings: PlateauSettings) -> dict[str, Any]:
-        return super().conditions(settings) | {"t_min": settings.window_start}
+    def conditions(self, point: Point[PlateauSettings]) -> dict[str, Any]:
+        return super().conditions(point) | {"t_min": _t_min(point)}
 
     def check(self, point: Point[PlateauSettings]) -> None:
         super().check(point)
         if _window_start(point) >= self.cutoff(point):
             raise InputError(
-                f"the window from t_min to t_max holds no flip at m = {point.source.m}; widen it"
+                f"the window from t_min = {_t_min(point):g} to t_max = "
+                f"{point.t_max(point.settings.t_max):g} holds no flip at m = {point.source.m}; "
+                "lower t_min or raise the cutoff"
             )
 
     def walker_options(self, point: Point[PlateauSettings], cancelled: Cancelled) -> dict[str, Any]:
@@ -125,8 +116,13 @@ class Plateau(Experiment[PlateauSettings]):
         return "plateau" if data.varies("alpha") else "histogram"
 
 
+def _t_min(point: Point[PlateauSettings]) -> float:
+    t_min = point.settings.t_min
+    return round(point.t_max(point.settings.t_max) / 3, 10) if t_min is None else t_min
+
+
 def _window_start(point: Point[PlateauSettings]) -> int:
-    return steps("t_min", point.settings.window_start, point.source.m)
+    return steps("t_min", _t_min(point), point.source.m)
 
 
 EXPERIMENT = Plateau()

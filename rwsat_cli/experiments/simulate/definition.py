@@ -10,13 +10,15 @@ from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.samples import Sample
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.simulate.summary import STATISTICS, summarize_trajectory
-from rwsat_cli.experiments.spacing import even_points
-from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column, steps
+from rwsat_cli.experiments.spacing import even_points, geometric_points
+from rwsat_cli.runner.cutoffs import steps
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.settings.declarations import Setting
 from rwsat_cli.settings.kinds import Integer, Real, Switch
 from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column, list_of
 from rwsat_cli.store.schema import RunSchema
+from rwsat_cli.system.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,14 @@ class SimulateSettings(SweepSettings):
     samples: Annotated[
         int, Setting(Integer(1, 10**6), "Record at samples + 1 even times, from 0 to the cutoff.")
     ] = 100
+    t_first: Annotated[
+        float | None,
+        Setting(
+            Real(positive=True),
+            "Make the times after 0 geometric, from this one to the cutoff.",
+            since=2,
+        ),
+    ] = None
     types: Annotated[
         bool, Setting(Switch(), "Also record the clauses by their number of true literals.")
     ] = False
@@ -35,7 +45,7 @@ class SimulateSettings(SweepSettings):
             Real(positive=True),
             "Run the all-clause process for this many steps per clause: "
             "a step picks any clause, and flips only if it is unsatisfied.",
-            replaces=("t_max", "restart"),
+            replaces=("t_max", "cutoff", "restart"),
         ),
     ] = None
 
@@ -43,7 +53,7 @@ class SimulateSettings(SweepSettings):
 class Simulate(Experiment[SimulateSettings]):
     """Follow the fraction phi0 of unsatisfied clauses through time.
 
-    Each run gives a row at each of samples + 1 even times.
+    Each run gives a row at each of samples + 1 times.
     """
 
     settings = SimulateSettings
@@ -55,6 +65,7 @@ class Simulate(Experiment[SimulateSettings]):
             Column("samples", INTEGER, "The number of intervals between the times."),
             Column("types", FLAG, "Whether clause types were recorded."),
             Column("u_max", REAL, "The all-clause process's cutoff; else null."),
+            Column("t_first", REAL, "The first of geometric times; null for even ones.", since=2),
         ),
         measured=(
             Column("t", REAL, "The nominal time; under `u_max`, `flips / m`."),
@@ -74,14 +85,25 @@ class Simulate(Experiment[SimulateSettings]):
     summarized = ("t", "u", "phi0")
     statistics = STATISTICS
     main_estimates = ("phi0",)
-    unshown = ("samples", "types")
+    unshown = ("samples", "types", "t_first")
     figures: ClassVar = {
         "trajectory": "simulate.trajectory_figure",
         "types": "simulate.types_figure",
     }
 
-    def conditions(self, settings: SimulateSettings) -> dict[str, Any]:
-        return super().conditions(settings) | ({"t_max": None} if settings.u_max else {})
+    def conditions(self, point: Point[SimulateSettings]) -> dict[str, Any]:
+        return super().conditions(point) | ({"t_max": None} if point.settings.u_max else {})
+
+    def check(self, point: Point[SimulateSettings]) -> None:
+        super().check(point)
+        if (first := point.settings.t_first) is None:
+            return
+        if first >= _end(point):
+            raise InputError(
+                f"t_first = {first:g} is not below the cutoff, {_end(point):g}; lower it"
+            )
+        if point.settings.samples < 2:
+            raise InputError("t_first and the cutoff are two times; give samples of 2 or more")
 
     def cutoff(self, point: Point[SimulateSettings]) -> int:
         u_max = point.settings.u_max
@@ -91,7 +113,7 @@ class Simulate(Experiment[SimulateSettings]):
         self, point: Point[SimulateSettings], cancelled: Cancelled
     ) -> dict[str, Any]:
         cutoff = self.cutoff(point)
-        sample_at = np.rint(_times(point.settings) * point.source.m).astype(np.int64)
+        sample_at = np.rint(_times(point) * point.source.m).astype(np.int64)
         sample_at[-1] = cutoff
         samples = {"times": np.minimum(sample_at, cutoff), "types": point.settings.types}
         return {
@@ -107,7 +129,7 @@ class Simulate(Experiment[SimulateSettings]):
         self, point: Point[SimulateSettings], results: Results, cancelled: Cancelled
     ) -> Measured:
         settings, m = point.settings, point.source.m
-        nominal = np.tile(_times(settings), len(results["run"]))
+        nominal = np.tile(_times(point), len(results["run"]))
         flips, unsat = results["sample_flips"], results["sample_unsat"]
         measured: Measured = {
             "instance": np.repeat(results["instance"], settings.samples + 1),
@@ -126,8 +148,15 @@ class Simulate(Experiment[SimulateSettings]):
         return summarize_trajectory(sample)
 
 
-def _times(settings: SimulateSettings) -> NDArray[np.float64]:
-    return even_points(settings.u_max or settings.t_max, settings.samples)
+def _end(point: Point[SimulateSettings]) -> float:
+    return point.settings.u_max or point.t_max(point.settings.t_max)
+
+
+def _times(point: Point[SimulateSettings]) -> NDArray[np.float64]:
+    first, samples = point.settings.t_first, point.settings.samples
+    if first is None:
+        return even_points(_end(point), samples)
+    return geometric_points(first, _end(point), samples)
 
 
 EXPERIMENT = Simulate()

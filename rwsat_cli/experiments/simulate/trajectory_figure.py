@@ -14,7 +14,7 @@ _MOST_PREDICTED = 10
 
 
 def draw(figure: Figure, data: Plotted) -> None:
-    by = (*ENSEMBLE, "t_max", "u_max")
+    by = (*ENSEMBLE, "t_max", "u_max", "t_first")
     for axes, panel, series in panels(figure, data.summary, by, _SERIES):
         clock = clock_of(panel)
         for one in series:
@@ -27,6 +27,14 @@ def draw(figure: Figure, data: Plotted) -> None:
             curves = [curve for one in predicted for curve in _curves(panel, one, clock, end)]
         draw_curves(axes, curves, series)
         axes.set(xlabel=AXIS[clock], ylabel=AXIS["phi0"], xlim=(0, end), ylim=(0, None))
+        if first := panel["t_first"]:
+            energies = np.concatenate([one.rows["phi0"] for one in series])
+            lowest = energies.min(where=energies > 0, initial=1)
+            axes.set(
+                xlim=(first, max(end, 2 * first)),
+                ylim=(lowest / 1.5, 1.5 * max(energies.max(), lowest)),
+            )
+            axes.set(xscale="log", yscale="log")
 
 
 def _shown_until(series: list[Series], clock: str) -> float:
@@ -49,5 +57,7 @@ def _curves(panel: Key, series: Series, clock: str, end: float) -> list[Curve]:
         recipes = [Recipe("trajectory", "rate-equations"), Recipe("trajectory", "types")]
     # Closer together at first, where the energy falls fast.
     times = end * np.linspace(0, 1, 150) ** 2
+    if key["t_first"]:
+        times = np.geomspace(min(key["t_first"], end), end, 150)
     found = {recipe.name: recipe.evaluate(key, **{clock: times}) for recipe in recipes}
     return [Curve(name, series.key, times, one["value"]) for name, one in found.items() if one]

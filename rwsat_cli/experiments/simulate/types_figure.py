@@ -17,7 +17,7 @@ _POINT = ("source", "source_hash", "alpha", "n", *PROCESS)
 
 
 def draw(figure: Figure, data: Plotted) -> None:
-    by = (*ENSEMBLE, *_POINT, "t_max", "u_max", "samples")
+    by = (*ENSEMBLE, *_POINT, "t_max", "u_max", "samples", "t_first")
     for axes, panel, series in panels(figure, _summary(data), by, (*_POINT, "j")):
         clock = clock_of(panel)
         for one in series:
@@ -33,6 +33,8 @@ def draw(figure: Figure, data: Plotted) -> None:
                 curves.append(Curve("types", {"j": j}, found[clock][own], found["value"][own]))
         draw_curves(axes, curves, series)
         axes.set(xlabel=AXIS[clock], ylabel=AXIS["types"], ylim=(0, None))
+        if panel["t_first"]:
+            axes.set(xlim=(panel["t_first"], None), xscale="log")
 
 
 def _summary(data: Plotted) -> pd.DataFrame:

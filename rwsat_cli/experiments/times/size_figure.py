@@ -70,7 +70,11 @@ def _draw_splitting(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
 
 
 def _fitted(fit: pd.DataFrame, panel: Key, series: Series, splitting: bool) -> list[float]:
-    own = {"method": "splitting"} if splitting else {"method": "median", "t_max": None}
+    own = (
+        {"method": "splitting"}
+        if splitting
+        else {"method": "median", "t_max": None, "cutoff": None}
+    )
     return matching(fit, panel | series.key | own)["value"].dropna().tolist()
 
 

@@ -39,3 +39,11 @@ def test_the_all_clause_process_mends_lone_clauses_at_rate_one(rows_of):
 @pytest.mark.parametrize("other", ["--t-max 1", "--restart 3"])
 def test_u_max_excludes_what_is_counted_in_flips(refusal, other):
     assert "--u-max takes the place of" in refusal(f"simulate --n 9 --alpha 1 --u-max 1 {other}")
+
+
+def test_t_first_makes_the_times_geometric(rwsat, rows_of, refusal):
+    line = "simulate --n 100 --alpha 6 --instances 1 --t-max 10"
+    rows = rows_of(f"{line} --t-first 0.01 --samples 4")
+    assert rows["t"].to_pylist() == [0, 0.01, 0.1, 1, 10]
+    assert rows["unsat"][3] == rows_of(f"{line} --samples 10")["unsat"][1]
+    assert "not below" in refusal(f"{line} --t-first 10")

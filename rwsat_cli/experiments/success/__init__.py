@@ -1,0 +1,1 @@
+"""`success`: how often, and how well, a rule does within a budget."""

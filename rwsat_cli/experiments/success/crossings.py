@@ -1,0 +1,115 @@
+"""The ratios at which the curves of successive sizes cross, and their limit."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rwsat_cli.experiments.analysis.entry import Entry
+from rwsat_cli.experiments.analysis.series import FEWEST_FORMULAS, Outcome, by_budget, grouped
+from rwsat_cli.stats.arrays import Floats
+from rwsat_cli.stats.crossing import crossing_of, limit_of
+from rwsat_cli.store.schema import budget
+
+# A ratio says nothing if the two sizes together have only a few runs that differ from the rest.
+_WIDEST_ERROR = 0.6
+_FEWEST_CROSSINGS = 3
+_WIDEST_LIMIT_ERROR = 0.04
+
+_NOT_BRACKETED = (
+    "No crossing where the grid does not bracket one: both sizes need the same ratios, on either "
+    "side of it, at which some runs fail and some succeed. Move or refine --alpha, or raise "
+    "--instances."
+)
+_NO_LIMIT = (
+    f"No threshold from the crossings: it needs {_FEWEST_CROSSINGS} or more that clearly level "
+    "off. Add larger sizes, or raise --instances."
+)
+
+
+class _Method(NamedTuple):
+    value: str
+    error: str
+    energy_of: Callable[[Floats], tuple[Floats, Floats]]
+    """The energy that a value stands for, and its derivative."""
+
+
+# If the count of unsatisfied clauses is about Poisson's, its mean is -ln p.
+_METHODS = {
+    "energy": _Method("best_unsat_mean", "best_unsat_se", lambda mean: (mean, np.ones_like(mean))),
+    "solved": _Method("p_solved", "p_solved_se", lambda p: (-np.log(p), -1 / p)),
+}
+
+
+def crossing_fits(entries: list[Entry]) -> Iterator[Outcome]:
+    for timed in by_budget(entries):
+        curves = sorted(grouped(timed, ["n"]), key=lambda curve: curve[0]["n"])
+        curves = [curve for curve in curves if len({entry["alpha"] for entry in curve}) > 1]
+        place = budget(timed[0].point)
+        found = {
+            method: [_crossing(method, *pair).at(**place) for pair in pairwise(curves)]
+            for method in _METHODS
+        }
+        for pair in zip(*found.values(), strict=True):
+            if not any(outcome.fitted for outcome in pair):
+                pair[0].noting(_NOT_BRACKETED)
+            yield from pair
+        if len(curves) > 2:
+            yield _threshold(found["energy"]).at(**place)
+
+
+def _crossing(method: str, smaller: list[Entry], larger: list[Entry]) -> Outcome:
+    n, n_next = smaller[0]["n"], larger[0]["n"]
+    outcome = Outcome("crossing", method).at(n=n, n_next=n_next)
+    alpha, gap, se = _gaps(_METHODS[method], smaller, larger)
+    if len(alpha) < 2:
+        return outcome
+    # Far above the threshold the energy grows as n.
+    fitted = crossing_of(alpha, gap, se, height=2 * (n_next - n) / (n_next + n))
+    if alpha[0] < fitted.value - fitted.se and fitted.value + fitted.se < alpha[-1]:
+        outcome.fitted = fitted
+    return outcome
+
+
+def _gaps(method: _Method, *curves: list[Entry]) -> tuple[Floats, Floats, Floats]:
+    """The ratios of both sizes, and there the energies' difference over their mean, with its error.
+
+    Unlike a difference of logarithms, it stays near normal where one size solves every formula.
+    """
+    first, second = (
+        {
+            entry["alpha"]: (entry[method.value], entry[method.error], entry["m"] / entry["n"])
+            for entry in sorted(curve, key=lambda entry: entry["formulas"])
+            if entry["formulas"] >= FEWEST_FORMULAS
+        }
+        for curve in curves
+    )
+    rows = [(*first[ratio], *second[ratio]) for ratio in sorted(first.keys() & second.keys())]
+    y, se, alpha, y_next, se_next, alpha_next = np.array(rows).reshape(-1, 6).T
+    mean, se = (y + y_next) / 2, np.hypot(se, se_next)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        energy, derivative = method.energy_of(mean)
+        gap, gap_se = (y_next - y) * derivative / energy, se * np.abs(derivative) / energy
+        used = (se > 0) & (np.maximum(gap_se, se / mean) < 2 * _WIDEST_ERROR)
+    # m is rounded, so the sizes lie a little beside each other, and small ones may repeat an m.
+    middle, offset = (alpha + alpha_next) / 2, alpha_next - alpha
+    used &= np.diff(middle, prepend=-1) > 0
+    if used.sum() > 1:
+        gap[used] -= np.gradient(np.log(energy[used]), middle[used]) * offset[used]
+    return middle[used], gap[used], gap_se[used]
+
+
+def _threshold(crossings: list[Outcome]) -> Outcome:
+    outcome = Outcome("threshold", "crossings")
+    rows = [
+        (math.sqrt(one.place["n"] * one.place["n_next"]), one.fitted.value, one.fitted.se)
+        for one in crossings
+        if one.fitted
+    ]
+    if len(rows) >= _FEWEST_CROSSINGS:
+        fitted = limit_of(*np.array(rows).T)
+        if fitted.se < _WIDEST_LIMIT_ERROR * fitted.value:
+            outcome.fitted = fitted
+    return outcome if outcome.fitted else outcome.noting(_NO_LIMIT)

@@ -1,0 +1,25 @@
+"""The steps to 99% certainty against the cutoff."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rwsat_cli.experiments.plotted import Plotted
+from rwsat_cli.experiments.success.size_figure import certain_summary
+from rwsat_cli.plots.canvas import draw_points, explain, panels
+from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS
+
+
+def draw(figure: Figure, data: Plotted) -> None:
+    summary = certain_summary(data).sort_values("t_max")
+    for axes, _, series in panels(figure, summary, ENSEMBLE, ("source", "alpha", "n", *PROCESS)):
+        for one in series:
+            rows, last = one.rows, one.rows.tail(1)
+            draw_points(axes, one, rows["t_max"] * rows["m"], rows["tts99"], rows["tts99_se"])
+            best = last["best_cutoff"], last["tts99_best"], last["tts99_best_se"]
+            draw_points(axes, one, *best, marker="*", label="", zorder=3)
+            if len(shorter := data.analysis.entries[last.index[0]]["trials"]) > 1:
+                times = [np.median(trials.unbiased_times()) for trials in shorter]
+                axes.plot([trials.cutoff for trials in shorter], times, color=one.colour, lw=0.8)
+                explain(axes, "the same runs, cut short", lw=0.8)
+        explain(axes, "best cutoff", ls="", marker="*")
+        axes.set(xlabel="cutoff, in steps", ylabel=AXIS["tts99"], xscale="log", yscale="log")

@@ -1,0 +1,51 @@
+"""Where the curves of two sizes cross, and where such crossings tend as the sizes grow."""
+
+import math
+
+import numpy as np
+
+from rwsat_cli.stats.arrays import Floats
+from rwsat_cli.stats.regression import Fitted, least_squares, misfit_scale
+
+_PLACES, _SLOPES = 80, 16
+_EXPONENTS = np.linspace(0.2, 1.0, 41)
+# The exponent drifts with n, so the limit may well be off by this part of its way from the last.
+_FORM_DOUBT = 0.4
+
+
+def crossing_of(alpha: Floats, gap: Floats, se: Floats, height: float) -> Fitted:
+    """The zero of a gap that rises from -2 to about `height`, as a logistic curve with doubts.
+
+    Each place and slope is weighted by its likelihood. The places reach beyond the grid, so that a
+    zero which the grid does not hold shows as one.
+    """
+    span = alpha[-1] - alpha[0]
+    slopes = np.geomspace(0.2 / span, 10 / np.diff(alpha).min(), _SLOPES)[:, None]
+    low, high = alpha[0] - span, alpha[-1] + span
+    for _ in range(3):  # later passes resolve a narrow peak
+        places = np.linspace(low, high, _PLACES)
+        rise = np.tanh(slopes * (alpha - places[:, None, None]) / 2)
+        curve = 4 * height * rise / (2 + height + (2 - height) * rise)
+        doubts = [0.5 * curve, 0.3 * curve * rise, 0.3 * curve * rise**2]
+        *_, chi2 = least_squares([], doubts, gap - curve, se)
+        excess = (chi2 - chi2.min()) / misfit_scale(chi2.min(), len(gap) - 2)
+        likely = np.flatnonzero(excess.min(axis=1) < 30)
+        low, high = places[[max(likely[0] - 1, 0), min(likely[-1] + 1, _PLACES - 1)]]
+        if len(likely) > _PLACES // 3:
+            break
+    weights = np.exp(-excess / 2).sum(axis=1)
+    mean = np.average(places, weights=weights)
+    spread = math.sqrt(np.average((places - mean) ** 2, weights=weights))
+    return Fitted(float(mean), spread, float(chi2.min()), len(gap) - 2, len(gap))
+
+
+def limit_of(n: Floats, crossings: Floats, se: Floats) -> Fitted:
+    """alpha from alpha + c n^-omega, with each omega weighted by its likelihood."""
+    powers = (n / n.max()) ** -_EXPONENTS[:, None]
+    limits, variances, chi2 = least_squares([np.ones_like(n), powers], [], crossings, se)
+    scale = misfit_scale(chi2.min(), len(n) - 3)
+    weights = np.exp(-(chi2 - chi2.min()) / (2 * scale))
+    mean = float(np.average(limits, weights=weights))
+    variance = np.average(scale * variances + (limits - mean) ** 2, weights=weights)
+    error = math.hypot(math.sqrt(variance), _FORM_DOUBT * (mean - crossings[n.argmax()]))
+    return Fitted(mean, error, float(chi2.min()), len(n) - 3, len(n))
