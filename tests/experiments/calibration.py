@@ -100,13 +100,8 @@ GRIDS = [
     Grid(
         CROSSINGS_2,
         "success --n 100,400,1600,6400 --t-max 0.404 --alpha 1.6:2.1:0.1 --instances 400",
-        seeds=20,
-    ),
-    Grid(
-        CROSSINGS_2,
-        "success --n 50,200,800,3200 --t-max 0.404 --alpha 1.4:2.1:0.1 --instances 2000",
         True,
-        seeds=10,
+        seeds=20,
     ),
     Grid(
         TTS_XOR, f"success {_XOR} --n 40,60,80 --alpha 0.6 --cutoff 3000 --runs 10 --instances 20"

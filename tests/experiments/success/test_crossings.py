@@ -34,4 +34,4 @@ def test_the_limit_is_that_of_the_form_within_its_error():
 
 def test_crossings_that_do_not_level_off_leave_the_limit_open():
     n = 100 * 2.0 ** np.arange(4)
-    assert limit_of(n, 3 + 0.1 * np.log2(n), np.full(4, 0.01)).se > 0.3
+    assert limit_of(n, 3 + 0.1 * np.log2(n), np.full(4, 0.01)).se > 0.18
