@@ -20,7 +20,7 @@ from rwsat_cli.store.checkpoints import Checkpoints
 from rwsat_cli.store.lock import checkpoint_files, locked
 
 SWEEPS: list[tuple[str, dict[str, object]]] = [
-    ("tres", {"n": "1e3,1e4,3e4", "alpha": "1:2.6:0.2", "instances": 200}),
+    ("tres", {"n": "1e3,1e4,3e4", "alpha": "1:2.6:0.2", "instances": 2000}),
     ("escape", {"n": "40:160:20", "alpha": 3.5, "instances": 10_000}),
     ("escape", {"n": "60:180:40", "alpha": "3,3.6", "instances": 1000}),
     ("plateau", {"n": "1e3,1e4", "alpha": "2:6:1", "instances": 100}),

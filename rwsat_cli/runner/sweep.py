@@ -148,6 +148,7 @@ class Sweep:
                 has_goals = any(work.goal for work in survey.works)
                 journal.write_plan(Plan(schema, self.settings.overwrite, self.shares, has_goals))
             checkpoints = Checkpoints(output, schema)
+            checkpoints.drop_torn()
 
             with closing(JournalWriter(journal)) as writer:
 

@@ -15,6 +15,7 @@ from rwsat_cli.system.files import opened_output
 Run = tuple[int, int]
 """A run's `instance` and `run`."""
 
+_SCRATCH = "checkpoint-{}.new"
 _NAME = re.compile(r"n(\d+)-m(\d+)-([0-9a-f]+)-(\d+)-(\d+)")
 
 
@@ -51,7 +52,7 @@ class Checkpoints:
     def write(self, label: Label, run: Run, state: bytes) -> None:
         """The run's last checkpoint stays until this one is whole and on disk."""
         name = self._point_name(label)
-        scratch = self._folder / f"checkpoint-{threading.get_ident()}.new"
+        scratch = self._folder / _SCRATCH.format(threading.get_ident())
         with opened_output(self._path(name, run), scratch) as file:
             file.write(state)
         self._sizes.add((label["n"], label["m"]))
@@ -62,6 +63,11 @@ class Checkpoints:
             name = self._point_name(label)
             self._path(name, run).unlink(missing_ok=True)
             self._runs[name].discard(run)
+
+    def drop_torn(self) -> None:
+        """Each kill may leave some half-written, and a large run's would soon fill a quota."""
+        for path in self._folder.glob(_SCRATCH.format("*")):
+            path.unlink()
 
     def _path(self, point_name: str, run: Run) -> Path:
         return self._folder / f"{point_name}-{run[0]}-{run[1]}{CHECKPOINT_SUFFIX}"

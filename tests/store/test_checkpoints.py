@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from rwsat_cli import _kernel
+from rwsat_cli.experiments.jobs import prepare
 from rwsat_cli.formulas import satisfiability
 from rwsat_cli.rules import RULES
 from rwsat_cli.store.checkpoints import Checkpoints
@@ -64,6 +65,34 @@ def flips_made(outcome):
 )
 def test_runs_longer_than_a_job_end_as_unbroken_ones_do(rwsat, sweep):
     assert jobs_needed(rwsat, sweep) > 1
+
+
+def test_splitting_resumes_in_both_of_its_passes(rwsat):
+    """Jobs of a few steps each, so that many end in the pass with a quarter of the population."""
+    sweep = "escape --n 20 --alpha 3.5 --method splitting --population 16 --t-max 1 --instances 1"
+    flips = []
+    for _ in range(500):
+        with stopped_after(1, steps=16):
+            outcome = rwsat(f"{sweep} --workers 1 -o a.parquet")
+        assert "of no use" not in outcome.err
+        if not checkpoints():
+            break
+        flips.append(saved_flips(sweep))
+    rwsat(f"{sweep} -o a.parquet", expect=0)
+    assert_whole(rwsat, sweep)
+    [row] = pq.read_table("a.parquet").to_pylist()
+    assert row["log_p_quarter"] is not None
+    assert flips == sorted(flips)
+    assert min(flips) < row["flips"] < max(flips)
+
+
+def saved_flips(sweep):
+    words = sweep.replace("--", "").replace("-", "_").split()
+    job = prepare(words[0], dict(zip(words[1::2], words[2::2], strict=True)), None, print)
+    walker = job.experiment.walker(job.sweep.points[0])
+    walker.resume(checkpoints()[0].read_bytes())
+    walker.advance(0)
+    return walker.flips_under_way
 
 
 @pytest.mark.parametrize("layout", _kernel.LAYOUTS)
@@ -122,6 +151,14 @@ def test_a_checkpoint_that_outlives_its_run_is_cleared_away(rwsat, monkeypatch):
         rwsat(f"{PLATEAU} -o a.parquet", expect=0)
     assert "Nothing to compute" in rwsat(f"{PLATEAU} -o a.parquet", expect=0).err
     assert_whole(rwsat, PLATEAU)
+
+
+def test_half_written_checkpoints_do_not_pile_up(rwsat):
+    stop_once(rwsat)
+    torn = Path(".a.parquet.journal/checkpoint-7.new")
+    torn.write_bytes(b"half")
+    stop_once(rwsat)
+    assert not torn.exists()
 
 
 def test_a_disk_without_room_for_checkpoints_still_gets_the_rows(rwsat, monkeypatch):
