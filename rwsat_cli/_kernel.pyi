@@ -111,6 +111,7 @@ class Walker:
         worth_continuing: Callable[[int], bool | None] | None = None,
         lanes: int | None = None,
         layout: str | None = None,
+        tables: Sequence[ArrayLike | None] = (),
     ) -> None:
         """Times are in steps: flips, or with `all_clauses` picks among all m clauses.
 
@@ -119,6 +120,7 @@ class Walker:
             samples: the energy at the non-decreasing `times`, up to `cutoff`; perhaps the `types`.
             histogram: of the energy after steps `start` + 1 to `cutoff`.
             assignment: the one at which the run ends.
+            lowest: the lowest energy that the run met.
         population: if positive, a run is one repeat of multilevel splitting with that many copies.
             It takes no observers.
         review_at: a run still unsolved after that many steps ends there unless
@@ -127,6 +129,8 @@ class Walker:
             so does one that resumes the run.
         lanes: at most that many runs at once; the default is the fastest.
         layout: the default is the fastest for the source and these arguments.
+        tables: for `custom`, its weights and its chances of acceptance, as [breaks, makes - 1].
+            The last row and the last column also stand for all higher counts.
 
         Creating a walker allocates nothing large. A formula with an empty clause is a ValueError.
         """
@@ -165,6 +169,7 @@ class Walker:
             `flips` is then the sum over all copies, and `solved_at` (float64) the mean time of
             those that solved it. `log_p_quarter` is from a second pass with a quarter of them.
         assignment: `assignment` (bool, [run, variable]), up to the highest variable used.
+        lowest: `best_unsat` (int64).
         """
     def save(self) -> list[tuple[int, int, bytes]]:
         """The instance, run and state of each run under way, or resumed and still in the queue.

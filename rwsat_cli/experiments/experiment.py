@@ -14,12 +14,13 @@ from rwsat_cli.experiments.analysis.samples import Sample, samples
 from rwsat_cli.runner.measurement import Measurement, S
 from rwsat_cli.settings.common import OutputSettings
 from rwsat_cli.store.rows import Rows
-from rwsat_cli.store.schema import Schema
+from rwsat_cli.store.schema import Label, Schema
 from rwsat_cli.system.errors import Notify
 
 if TYPE_CHECKING:
     from rwsat_cli.experiments.analysis.entry import Entry, Statistic
     from rwsat_cli.experiments.analysis.series import Outcome
+    from rwsat_cli.experiments.analysis.tuning import Tuning
     from rwsat_cli.experiments.plotted import Plotted
 
 C = TypeVar("C", bound=OutputSettings)
@@ -50,6 +51,8 @@ class Experiment(Study, Measurement[S]):
     """The settings and statistics that the screen leaves out."""
     predicted: str | None = None
     """The quantity of `theory` that the screen shows beside the summary."""
+    tuning: Tuning | None = None
+    """What makes a parameter the best, if runs end with `flips` and `solved`."""
     main_estimates: tuple[str, ...]
     """`rel_error` bounds the error of the first of these statistics that a point has."""
     has_absolute_error = False
@@ -78,6 +81,10 @@ class Experiment(Study, Measurement[S]):
     def fits(self, entries: list[Entry]) -> Iterable[Outcome]:
         """The fits across the points of one ensemble, rule and restart."""
         return ()
+
+    def times_runs(self, point: Label) -> bool:
+        """Whether this point's `flips` are the times of single runs, by which rules compare."""
+        return self.tuning is not None
 
 
 class Calculation(Study, Generic[C]):

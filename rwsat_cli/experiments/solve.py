@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from rwsat_cli._kernel import Formula
 from rwsat_cli.formulas.settings import Relaxed
+from rwsat_cli.formulas.sources import highest_degree
 from rwsat_cli.rules.settings import RuleSettings
-from rwsat_cli.runner.measurement import restart_steps, steps, walker_on
+from rwsat_cli.runner.measurement import restart_steps, rule_options, steps, walker_on
 from rwsat_cli.runner.settings import Restart, forced_layout
 from rwsat_cli.settings.common import Quiet, Seed
 from rwsat_cli.settings.declarations import Setting
@@ -46,6 +47,7 @@ class Attempt(NamedTuple):
     assignment: Assignment | None
     trials: int
     """The stretches from a fresh assignment to a restart that failed."""
+    best_unsat: int
 
 
 def attempts(
@@ -61,14 +63,14 @@ def attempts(
             formula,
             seed=settings.seed,
             cutoff=cutoff,
-            rule=rule,
-            params=params,
             restart=restart,
-            observers={"assignment": {}},
+            observers={"assignment": {}, "lowest": {}},
             lanes=1,
             layout=forced_layout(),
+            **rule_options(rule, params, lambda: highest_degree(formula)),
         )
         require_memory("this formula", walker.memory(1, 1))
+        best_unsat = formula.m
         for run in range(settings.runs):
             walker.feed([0], [run])
             while not len((results := interruptibly(walker.advance))["run"]):
@@ -78,11 +80,12 @@ def attempts(
                 assignment = np.pad(used, (0, formula.n - len(used)))
                 if not satisfies(formula, assignment):
                     raise RunError("the walk's assignment fails the check: a bug in rwsat")
-                yield Attempt(rule, params, walker.flips, assignment, 0)
+                yield Attempt(rule, params, walker.flips, assignment, 0, 0)
                 return
+            best_unsat = min(best_unsat, int(results["best_unsat"][0]))
         spent += walker.flips
         trials = settings.runs * (cutoff // restart) if restart else 0
-        yield Attempt(rule, params, walker.flips, None, trials)
+        yield Attempt(rule, params, walker.flips, None, trials, best_unsat)
 
 
 def satisfies(formula: Formula, assignment: Assignment) -> bool:
