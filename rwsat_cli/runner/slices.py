@@ -127,9 +127,10 @@ def run_slice(asked: Slice, lanes: int | None, cancelled: Cancelled) -> Outcome:
     asked.states.clear()  # the walker lets go of each as its run starts
     while stint.walker.pending and not cancelled():
         # Looked at first, so that even the shortest slice does more than restore its runs.
-        is_last = stint.is_save_due(asked.seconds)
+        is_due, reviews = stint.is_save_due(asked.seconds), stint.reviews
         stint.gather(stint.walker.advance())
-        if is_last:
+        # A run that is saved at its review asks again, so a slice of reviews alone gains nothing.
+        if is_due and stint.reviews == reviews:
             break
     states: dict[Run, bytes] = {}
     stint.save(states.__setitem__)

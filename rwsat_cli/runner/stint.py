@@ -54,6 +54,8 @@ class Stint:
         self._cancelled, self._record = cancelled, record
         self.walker = measurement.walker(point, lanes, cancelled, self._before_review)
         self.record_size = _RECORD_BYTES // measurement.result_bytes(point)
+        self.reviews = 0
+        """How often a run has asked whether its formula is worth going on with."""
         self._gathered: list[Results] = []
         self._unmeasured: dict[Run, bytes] = {}
         """Runs that have ended, but whose complete solver was cut short."""
@@ -95,6 +97,7 @@ class Stint:
             self.record()
 
     def _before_review(self) -> None:
+        self.reviews += 1
         self._note_built()
         self.record()
 

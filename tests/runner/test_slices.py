@@ -1,11 +1,13 @@
-"""How the slices on one Dask worker share its memory."""
+"""The slices on a Dask worker, without Dask."""
 
 import threading
+import time
 
 import numpy as np
 import pytest
 
 from rwsat_cli.experiments.jobs import prepare
+from rwsat_cli.experiments.times import resolution
 from rwsat_cli.runner import slices
 from rwsat_cli.runner.capacity import walker_bytes
 from rwsat_cli.system.errors import InputError
@@ -56,3 +58,17 @@ def test_a_run_that_no_worker_could_hold_is_refused():
     room = slices._lanes_that_fit(slice_at(10**7), GIGABYTE, 8, lambda: False)
     with pytest.raises(InputError, match="a Dask worker may use 950 MB"), room:
         pass
+
+
+def test_slices_get_past_a_complete_solver_that_is_slower_than_they_are(monkeypatch):
+    """Each slice may go to a fresh worker, which remembers no answer."""
+    monkeypatch.setattr(resolution, "verdict", lambda *question: time.sleep(0.021))
+    job = prepare("tres", {"n": 20, "alpha": 20, "t_max": 600}, None, print)
+    left, states = [0, 1, 2, 3], {}
+    for _ in range(30):
+        runs = np.array(left, int), np.zeros(len(left), int)
+        asked = slices.Slice("", job.experiment, job.sweep.points[0], *runs, states, 1e-9)
+        states = slices.run_slice(asked, None, lambda: False).states
+        if not (left := sorted(instance for instance, _ in states)):
+            break
+    assert not left
