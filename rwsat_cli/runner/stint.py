@@ -17,7 +17,7 @@ from rwsat_cli.store.checkpoints import Run
 from rwsat_cli.store.plan import Numbers
 
 # Runs that end more often than this are recorded in bunches; slower ones at once.
-_GATHER_SECONDS = 0.02
+_GATHER_SECONDS = 0.1
 _RECORD_BYTES = 2**22
 _SECONDS_WALKED_PER_SECOND_SAVING = 100
 _UNMEASURED = b"unmeasured"

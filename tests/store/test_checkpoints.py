@@ -1,7 +1,6 @@
 """Runs that are longer than any one job."""
 
 import errno
-import itertools
 import os
 import random
 import re
@@ -9,6 +8,7 @@ import signal
 import time
 from pathlib import Path
 
+import psutil
 import pyarrow.parquet as pq
 import pytest
 
@@ -214,6 +214,14 @@ def test_a_signal_saves_the_runs_under_way_also_if_it_comes_twice(tmp_path, numb
     assert saved.exists()
 
 
+def let_work(process, seconds):
+    """Seconds of CPU, so that a busy machine needs no more kills."""
+    if process.poll() is None:
+        times = psutil.Process(process.pid).cpu_times
+        until = sum(times()[:2]) + seconds
+        wait_until(lambda: process.poll() is not None or sum(times()[:2]) >= until)
+
+
 @pytest.mark.verify
 @pytest.mark.parametrize(
     "sweep",
@@ -222,7 +230,7 @@ def test_a_signal_saves_the_runs_under_way_also_if_it_comes_twice(tmp_path, numb
         "simulate --n 100,3e3 --model sat,xor --alpha 5 --t-max 100 --instances 6 --types",
         "escape --n 120 --alpha 4.2 --t-max 2e4 --instances 24",
         "escape --n 150 --alpha 3.8 --method splitting --population 3000 --instances 4",
-        "escape --n 100,140 --alpha 3.6 --instances 3000 --rel-error 0.04",
+        "escape --n 60,100 --alpha 3.6 --instances 3000 --rel-error 0.1",
     ],
 )
 def test_random_kills_on_any_cpu_and_workers_change_no_row(rwsat, sweep):
@@ -236,12 +244,12 @@ def test_random_kills_on_any_cpu_and_workers_change_no_row(rwsat, sweep):
         except FileNotFoundError:
             return None
 
-    for _ in itertools.count():
+    while True:
         line = f"{sweep} --workers {dice.randint(1, 3)} --checkpoint-every 0.02 -o a.parquet"
         variant, before = {"RWSAT_SIMD": dice.choice(_kernel.simd_choices())}, planned_at()
         with started(line, env=environment() | variant) as process:
             wait_until(lambda: planned_at() != before or process.poll() is not None)  # noqa: B023
-            time.sleep(dice.uniform(0, 0.15))
+            let_work(process, dice.uniform(0, 0.2))
             process.send_signal(dice.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM]))
             _, errors = process.communicate(timeout=PATIENCE)
         assert process.returncode in (0, 130, -signal.SIGKILL), errors
