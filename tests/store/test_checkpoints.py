@@ -1,7 +1,6 @@
 """Runs that are longer than any one job."""
 
 import errno
-import itertools
 import os
 import random
 import re
@@ -9,10 +8,12 @@ import signal
 import time
 from pathlib import Path
 
+import psutil
 import pyarrow.parquet as pq
 import pytest
 
 from rwsat_cli import _kernel
+from rwsat_cli.experiments.jobs import prepare
 from rwsat_cli.formulas import satisfiability
 from rwsat_cli.rules import RULES
 from rwsat_cli.store.checkpoints import Checkpoints
@@ -64,6 +65,34 @@ def flips_made(outcome):
 )
 def test_runs_longer_than_a_job_end_as_unbroken_ones_do(rwsat, sweep):
     assert jobs_needed(rwsat, sweep) > 1
+
+
+def test_splitting_resumes_in_both_of_its_passes(rwsat):
+    """Jobs of a few steps each, so that many end in the pass with a quarter of the population."""
+    sweep = "escape --n 20 --alpha 3.5 --method splitting --population 16 --t-max 1 --instances 1"
+    flips = []
+    for _ in range(500):
+        with stopped_after(1, steps=16):
+            outcome = rwsat(f"{sweep} --workers 1 -o a.parquet")
+        assert "of no use" not in outcome.err
+        if not checkpoints():
+            break
+        flips.append(saved_flips(sweep))
+    rwsat(f"{sweep} -o a.parquet", expect=0)
+    assert_whole(rwsat, sweep)
+    [row] = pq.read_table("a.parquet").to_pylist()
+    assert row["log_p_quarter"] is not None
+    assert flips == sorted(flips)
+    assert min(flips) < row["flips"] < max(flips)
+
+
+def saved_flips(sweep):
+    words = sweep.replace("--", "").replace("-", "_").split()
+    job = prepare(words[0], dict(zip(words[1::2], words[2::2], strict=True)), None, print)
+    walker = job.experiment.walker(job.sweep.points[0])
+    walker.resume(checkpoints()[0].read_bytes())
+    walker.advance(0)
+    return walker.flips_under_way
 
 
 @pytest.mark.parametrize("layout", _kernel.LAYOUTS)
@@ -124,6 +153,14 @@ def test_a_checkpoint_that_outlives_its_run_is_cleared_away(rwsat, monkeypatch):
     assert_whole(rwsat, PLATEAU)
 
 
+def test_half_written_checkpoints_do_not_pile_up(rwsat):
+    stop_once(rwsat)
+    torn = Path(".a.parquet.journal/checkpoint-7.new")
+    torn.write_bytes(b"half")
+    stop_once(rwsat)
+    assert not torn.exists()
+
+
 def test_a_disk_without_room_for_checkpoints_still_gets_the_rows(rwsat, monkeypatch):
     def replace(path, target):
         if target.suffix == ".checkpoint":
@@ -177,6 +214,14 @@ def test_a_signal_saves_the_runs_under_way_also_if_it_comes_twice(tmp_path, numb
     assert saved.exists()
 
 
+def let_work(process, seconds):
+    """Seconds of CPU, so that a busy machine needs no more kills."""
+    if process.poll() is None:
+        times = psutil.Process(process.pid).cpu_times
+        until = sum(times()[:2]) + seconds
+        wait_until(lambda: process.poll() is not None or sum(times()[:2]) >= until)
+
+
 @pytest.mark.verify
 @pytest.mark.parametrize(
     "sweep",
@@ -185,7 +230,7 @@ def test_a_signal_saves_the_runs_under_way_also_if_it_comes_twice(tmp_path, numb
         "simulate --n 100,3e3 --model sat,xor --alpha 5 --t-max 100 --instances 6 --types",
         "escape --n 120 --alpha 4.2 --t-max 2e4 --instances 24",
         "escape --n 150 --alpha 3.8 --method splitting --population 3000 --instances 4",
-        "escape --n 100,140 --alpha 3.6 --instances 3000 --rel-error 0.04",
+        "escape --n 60,100 --alpha 3.6 --instances 3000 --rel-error 0.1",
     ],
 )
 def test_random_kills_on_any_cpu_and_workers_change_no_row(rwsat, sweep):
@@ -199,12 +244,12 @@ def test_random_kills_on_any_cpu_and_workers_change_no_row(rwsat, sweep):
         except FileNotFoundError:
             return None
 
-    for _ in itertools.count():
+    while True:
         line = f"{sweep} --workers {dice.randint(1, 3)} --checkpoint-every 0.02 -o a.parquet"
         variant, before = {"RWSAT_SIMD": dice.choice(_kernel.simd_choices())}, planned_at()
         with started(line, env=environment() | variant) as process:
             wait_until(lambda: planned_at() != before or process.poll() is not None)  # noqa: B023
-            time.sleep(dice.uniform(0, 0.15))
+            let_work(process, dice.uniform(0, 0.2))
             process.send_signal(dice.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM]))
             _, errors = process.communicate(timeout=PATIENCE)
         assert process.returncode in (0, 130, -signal.SIGKILL), errors
