@@ -29,6 +29,8 @@ Measured = dict[str, NDArray[Any] | pa.Array]
 """Varying columns by name. NaN stands for null, and so does a column that is left out."""
 Cancelled = Callable[[], bool]
 
+MOST_TOGETHER = 256
+
 
 @dataclass(frozen=True, slots=True)
 class Point(Generic[S]):
@@ -44,6 +46,11 @@ class Point(Generic[S]):
         if self.cutoff is None:
             return otherwise
         return cutoff_steps(self.cutoff, self.source.n, self.source.m) / self.source.m
+
+    @property
+    def together(self) -> int:
+        """How many runs of a formula cost no more than one, and so should not be parted."""
+        return min(self.settings.runs, MOST_TOGETHER) if RULES[self.rule].makes_sweeps else 1
 
 
 @lru_cache(maxsize=2**10)  # a large grid repeats few rules
@@ -110,6 +117,8 @@ class Measurement(ABC, Generic[S]):
             raise InputError(f"the cutoff rounds to no flip at m = {source.m}; raise t_max")
         restart_steps(point.settings.restart, source.n)
         rule_options(point.rule, point.params, source.degree_bound)
+        if RULES[point.rule].makes_sweeps:
+            self.walker(point)  # the kernel knows what fits into whole sweeps
 
     @abstractmethod
     def walker_options(self, point: Point[S], cancelled: Cancelled) -> dict[str, Any]:
@@ -163,6 +172,8 @@ class Measurement(ABC, Generic[S]):
                 return None if cancelled() else answer
 
             options = options | {"worth_continuing": review}
+        if RULES[point.rule].makes_sweeps:
+            lanes = min(lanes or point.together, point.together)
         return walker_on(
             point.source.for_kernel(),
             seed=point.settings.seed,

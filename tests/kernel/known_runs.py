@@ -136,6 +136,21 @@ def rule_cases(rule, *params):
         yield f"{' '.join(map(str, [rule, *params]))}, {name}", source, settings | more
 
 
+def annealing_cases():
+    settings = {"rule": "anneal", "params": [0.5, 0.1], "runs": 40}
+    settings |= {"observers": samples(0, 150, 1000) | ASSIGNMENT}
+    for name, source, more in [
+        ("sat", ensemble("sat", 3, 100, 420), {}),
+        ("sat, few runs", ensemble("sat", 3, 100, 420), {"lanes": 3, "runs": 3}),
+        ("sat, k = 5", ensemble("sat", 5, 40, 1200), {}),
+        ("xor", ensemble(*SMALL["xor"]), {}),
+        ("mixed file", mixed_file, {}),
+        ("restarts", ensemble(*SMALL["sat"]), {"restart": 320}),
+        ("fresh signs", ensemble(*SMALL["sat"]), {"fresh_signs": True}),
+    ]:
+        yield f"anneal, {name}", source, settings | more
+
+
 RULE_SETTINGS = [
     ("walk",),
     ("walksat", 0.5),
@@ -226,6 +241,7 @@ CASES = {
         *layout_cases(),
         *form_cases(),
         *(case for setting in RULE_SETTINGS for case in rule_cases(*setting)),
+        *annealing_cases(),
         ("default, all clauses", ensemble(*SMALL["sat"]), {"all_clauses": True}),
         ("default, a rule", ensemble(*SMALL["sat"]), {"rule": "walksat", "params": [0.5]}),
         ("default, splitting", ensemble("sat", 3, 600, 1500), {"population": 5, "runs": 1}),
@@ -236,6 +252,16 @@ FORMULAS = {
     f"formula, {model} k={k} n={n} m={m}": (model, k, n, m)
     for model in ("sat", "xor")
     for k, n, m in [(1, 5, 9), (3, 1000, 4200), (5, 6, 100), (32, 40, 10), (4, 2**30, 50)]
+} | {
+    f"formula, {model} k={k} n={n} m={m}": (model, k, n, m, params)
+    for model, k, n, m, params in [
+        ("planted-sat", 3, 1000, 4200, [0.618]),
+        ("planted-sat", 1, 5, 9, [1]),
+        ("planted-sat", 32, 2**30, 10, [0.01]),
+        ("regular-xor", 3, 1000, 1000, []),
+        ("regular-xor", 5, 6, 60, []),
+        ("regular-xor", 1, 5, 10, []),
+    ]
 }
 
 
