@@ -49,10 +49,12 @@ fuzz: install
 	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(TARGETS)
 
 # make benchmark UBCSAT=path/to/ubcsat, or AGAINST=path/to/another/rwsat
+# SA='path/to/SA_3-SAT path/to/SA_4-SAT' gives the peers for annealing.
 benchmark: install
 	$(BIN)/python -m compileall -q rwsat_cli
 	$(BIN)/python -m benchmarks.walk $(if $(UBCSAT),--ubcsat '$(UBCSAT)') \
 		$(if $(AGAINST),--against '$(AGAINST)')
+	$(BIN)/python -m benchmarks.anneal --peer $(SA)
 
 include paper.mk
 

@@ -178,8 +178,8 @@ INLINE void count_energies(const Block *blocks, size_t m, Block *square, ClauseF
         for (size_t i = 0; i < 16; i++) {
             size_t plane = 0;
             read_unsatisfied(blocks, clause + i, form, &bit);
-#pragma GCC unroll 4
-            for (; i >> plane & 1; plane++) add_bits(&low[plane], &bit, &carries[plane]);
+            for (; plane < (size_t)__builtin_ctzll(~i); plane++)
+                add_bits(&low[plane], &bit, &carries[plane]);
             if (plane < 4) carries[plane] = bit;
         }
         carry_up(square + 4, top, &bit);

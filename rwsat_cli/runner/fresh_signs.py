@@ -15,6 +15,7 @@ FRESH_SIGNS = Column(
     FLAG,
     "Whether each run after an instance's first had signs of its own.",
     since=2,
+    older=False,
 )
 
 

@@ -10,8 +10,8 @@ from rwsat_cli.experiments.analysis.series import Outcome
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.success import certainty, summary
 from rwsat_cli.experiments.success.crossings import crossing_fits
+from rwsat_cli.runner.fresh_signs import FRESH_SIGNS, FreshSignsSettings
 from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results
-from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column
 from rwsat_cli.store.rows import Rows
 from rwsat_cli.store.schema import RunSchema
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SuccessSettings(SweepSettings):
+class SuccessSettings(FreshSignsSettings):
     t_max: float = 100.0
 
 
@@ -36,7 +36,7 @@ class Success(Experiment[SuccessSettings]):
     example = 'rwsat success --rule fms --n 200,400 --alpha 3.7:4.2:0.1 --cutoff "100*n"'
     schema = RunSchema(
         "success",
-        settings=(),
+        settings=(FRESH_SIGNS,),
         measured=(
             Column("flips", INTEGER, "Steps until the solution or the cutoff.", nullable=False),
             Column("t", REAL, "`flips / m`."),
@@ -56,7 +56,7 @@ class Success(Experiment[SuccessSettings]):
     }
 
     def walker_options(self, point: Point[SuccessSettings], cancelled: Cancelled) -> dict[str, Any]:
-        return {"observers": {"lowest": {}}}
+        return {"observers": {"lowest": {}}, "fresh_signs": point.settings.fresh_signs}
 
     def measure(
         self, point: Point[SuccessSettings], results: Results, cancelled: Cancelled
