@@ -71,6 +71,9 @@ class GenerateSettings(ParameterSettings):
         elif self.run:
             raise InputError("only fresh_signs gives a run a formula of its own; add it")
 
+    def idle(self) -> dict[str, str]:
+        return super().idle() | ({} if self.run else {"fresh_signs": "run 0 keeps its signs"})
+
 
 def generate(operands: Sequence[str], flags: Flags) -> None:
     [settings] = resolve(GenerateSettings, flags, notify=notify)

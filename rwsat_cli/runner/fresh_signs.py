@@ -30,7 +30,8 @@ class FreshSignsSettings(SweepSettings):
         if self.fresh_signs:
             check_fresh_signs(self.model)
 
-    def idle(self) -> dict[str, str]:
-        if self.runs == 1:
-            return super().idle() | {"fresh_signs": "a formula's first run keeps its signs"}
-        return super().idle()
+    def notes(self) -> list[str]:
+        if self.fresh_signs and self.runs == 1:
+            note = "A formula's first run keeps its signs, so fresh_signs needs more runs."
+            return [*super().notes(), note]
+        return super().notes()

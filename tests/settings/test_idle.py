@@ -11,6 +11,7 @@ from rwsat_cli.theory import METHODS, QUANTITIES
 CNF = "p cnf 4 5\n1 2 3 0\n-1 2 4 0\n1 -2 0\n-3 -4 0\n-1 -2 3 0\n"
 # For each setting, a value other than its default; None for a switch. A new one belongs here.
 OTHER = {
+    **{"fresh_signs": None, "run": "1"},
     **{"model": "xor", "k": "4", "n": "14", "alpha": "0.25", "relaxed": None, "instances": "3"},
     **{"rule": "fms", "rule_param": "0.2", "param": "eta=0.2", "runs": "2", "seed": "1"},
     **{"t_max": "1.5", "t_min": "0.5", "u_max": "1", "restart": "0.5", "samples": "3"},

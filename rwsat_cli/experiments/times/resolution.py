@@ -16,7 +16,8 @@ from rwsat_cli.experiments.times.summary import LEAST_MEDIAN, STATISTICS, summar
 from rwsat_cli.experiments.times.verdicts import is_worth_asking, verdict
 from rwsat_cli.formulas import satisfiability
 from rwsat_cli.rules import RULES
-from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, restart_steps
+from rwsat_cli.runner.cutoffs import restart_steps
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column
 from rwsat_cli.system.errors import InputError
