@@ -16,8 +16,10 @@ static bool multispin_serves(const Setup *setup) {
            shape->k <= MAX_RANDOM_K && blocks_bytes(shape) <= UINT32_MAX;
 }
 
+/* A sweep of all runs costs about as much as one of fields for each clause of a variable. */
 static bool multispin_suits(const Setup *setup) {
-    return setup->most_lanes >= FEWEST_RUNS &&
+    uint32_t degree = setup->shape.size / setup->shape.n;
+    return setup->most_lanes >= MIN(MAX(FEWEST_RUNS, degree), MAX_RUNS / 2) &&
            multispin_in(NULL, &setup->shape).bytes < LANES_BUDGET * 3 / 4;
 }
 

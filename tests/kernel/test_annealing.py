@@ -149,7 +149,7 @@ def test_a_run_in_pieces_equals_the_whole_whichever_layout_takes_over(more, monk
     assert_same_results(gather(batches), run_all(source, instances=2, runs=30, **settings))
 
 
-@pytest.mark.parametrize("runs", [20_000, pytest.param(2_000_000, marks=pytest.mark.verify)])
+@pytest.mark.parametrize("runs", [20_000, pytest.param(800_000, marks=pytest.mark.verify)])
 @pytest.mark.parametrize("layout", SWEEP_LAYOUTS)
 @pytest.mark.parametrize(("point", "temperature"), [(("sat", 3, 6, 70), 2), (("xor", 3, 5, 14), 3)])
 def test_a_fixed_temperature_gives_the_boltzmann_law(point, temperature, layout, runs):

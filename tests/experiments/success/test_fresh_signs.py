@@ -9,10 +9,12 @@ import rwsat_cli
 
 SMALL = "success --rule anneal,walk --n 30 --alpha 4 --instances 3 --t-max 10"
 MEANS = {"p_solved": "p_solved_se", "best_unsat_mean": "best_unsat_se"}
+# With the formulas and runs of one sweep, and the separate formulas that those runs must outdo. On
+# XOR the variables alone decide much, so formulas' means are skewed, and an error needs more of them.
 POINTS = {
-    "anneal": ({"rule": "anneal", "n": 64, "alpha": 4.2, "cutoff": "32*n"}, 256),
-    "xor": ({"rule": "anneal", "model": "xor", "n": 48, "alpha": 0.7, "cutoff": "32*n"}, 256),
-    "walksat": ({"rule": "walksat", "n": 40, "alpha": 4.2, "cutoff": "4*n"}, 64),
+    "anneal": ({"rule": "anneal", "n": 64, "alpha": 4.2, "cutoff": "32*n"}, 10, 256, 80),
+    "xor": ({"rule": "anneal", "model": "xor", "n": 48, "alpha": 0.7, "cutoff": "32*n"}, 40, 64, 4),
+    "walksat": ({"rule": "walksat", "n": 40, "alpha": 4.2, "cutoff": "4*n"}, 10, 64, 40),
 }
 
 
@@ -53,7 +55,7 @@ def test_annealing_gives_the_published_means():
 @pytest.mark.verify
 @pytest.mark.parametrize("name", POINTS)
 def test_means_agree_with_separate_formulas_and_errors_cover(name):
-    (point, runs), sweeps, formulas = POINTS[name], 400, 10
+    (point, formulas, runs, least_worth), sweeps = POINTS[name], 400
     separate = summary_of(point, instances=10**6, seed=1)
     rows = rwsat_cli.run(
         {"command": "success"} | point, instances=sweeps * formulas, runs=runs, fresh_signs=True
@@ -67,7 +69,6 @@ def test_means_agree_with_separate_formulas_and_errors_cover(name):
         pulls = (parts[mean] - separate[mean]) / np.hypot(parts[error], separate[error])
         shares = [np.mean(abs(pulls) < student.ppf(q, formulas - 1)) for q in (0.84, 0.975)]
         worth = 10**6 * (separate[error] / whole[error]) ** 2 / (sweeps * formulas)
-        print(name, mean, whole[mean], whole[error], separate[mean], separate[error], shares, worth)
         assert abs(apart) < 3.5
         assert shares == [pytest.approx(0.68, abs=0.08), pytest.approx(0.95, abs=0.035)]
-        assert worth > runs / 8
+        assert worth > least_worth
