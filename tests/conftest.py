@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
 def rwsat(tmp_path, monkeypatch):
     """Runs a command line in this process, in an empty folder. `expect` is its exit code."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "200")
+    monkeypatch.setenv("COLUMNS", "999")
 
     def run(line, *arguments, stdin=b"", expect=None):
         streams = [io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (stdin, b"", b"")]

@@ -118,7 +118,7 @@ def _show(results: Results, kind: str | None) -> None:
         if kind in (None, "summary"):
             show_summary(analysis, sys.stdout, whole=kind == "summary")
         if kind in (None, "fit"):
-            show_fit(analysis.fit, sys.stdout, whole=kind == "fit")
+            show_fit(analysis, sys.stdout, whole=kind == "fit")
         if kind == "fit" and not analysis.fit.table.num_rows and not analysis.fit.notes:
             show_notes([_NO_FIT], sys.stdout)
     if kind in (None, "runs"):

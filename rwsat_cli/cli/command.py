@@ -61,7 +61,7 @@ class _TextCommand(TyperCommand):
 
 def as_app(name: str, command: Command) -> typer.Typer:
     """Typer reads the flags off a callable's signature, and a dataclass has one for any fields."""
-    fields = [(key, *_flag(command.settings, key)) for key in by_group(command.settings)]
+    fields = [(key, *_flag(command.settings, key)) for key in _in_help_order(command.settings)]
     usage, description = "[OPTIONS]", inspect.cleandoc(command.description)
     if command.operands:
         usage += f" {command.operands.metavar}"
@@ -75,6 +75,10 @@ def as_app(name: str, command: Command) -> typer.Typer:
         epilog=f"Example: {command.example}",
     )(make_dataclass("Flags", fields))
     return app
+
+
+def _in_help_order(settings: type[Settings]) -> list[str]:
+    return list(dict.fromkeys([*settings.main, *by_group(settings)]))
 
 
 def _flag(settings: type[Settings], name: str) -> tuple[Any, Any]:
@@ -91,7 +95,7 @@ def _flag(settings: type[Settings], name: str) -> tuple[Any, Any]:
         metavar=setting.kind.metavar or " ",
         help=meaning + (f" [dim]Default: {default}.[/dim]" if default else ""),
         show_default=False,
-        rich_help_panel=setting.group,
+        rich_help_panel=None if name in settings.main or not settings.main else setting.group,
     )
     is_repeatable = isinstance(setting.kind, Axis | Expressions | Locations | NamedAxes)
     return bool if is_switch else list[str] | None if is_repeatable else str | None, option

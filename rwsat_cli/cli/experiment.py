@@ -11,7 +11,15 @@ from typing import TextIO
 
 from rwsat_cli.cli.command import Command, Flags, Operands
 from rwsat_cli.cli.progress import Meter, speed_text
-from rwsat_cli.cli.screen import counted, duration_text, inform, notify, say, show_notes
+from rwsat_cli.cli.screen import (
+    counted,
+    duration_text,
+    inform,
+    notify,
+    say,
+    say_wrapped,
+    show_notes,
+)
 from rwsat_cli.cli.summary import show_fit, show_summary
 from rwsat_cli.cli.tabulate import cell_text, show_columns, split_constants
 from rwsat_cli.experiments.analysis.reports import Analysis
@@ -82,7 +90,7 @@ def _run_sweep(job: SweepJob, stream: TextIO) -> None:
         analysis = Analysis(file.rows(job.experiment.schema))
     show_summary(analysis, stream)
     show_notes(job.cap_notes(completed), stream)
-    show_fit(analysis.fit, stream)
+    show_fit(analysis, stream)
     if not job.settings.quiet:
         inform(_effort(completed.progress, completed.earlier_runs))
         inform(_whereabouts(job, file.row_count))
@@ -124,7 +132,7 @@ def _show_plan(job: SweepJob | TableJob, stream: TextIO) -> None:
     columns["to do"] = [f"{'up to ' * work.is_undecided}{work.size:,}" for work in shown]
     if any(work.saved for work in shown):
         columns["begun"] = [f"{work.saved:,}" for work in shown]
-    show_columns(f"{job.command}: {same}", columns, stream)
+    show_columns(f"{job.command}: {same}", columns, stream, len(differing))
     if len(shown) < len(survey.works):
         say(f"  ... and {counted(len(survey.works) - len(shown), 'more point')}", stream)
     up_to = "up to " if any(work.is_undecided for work in survey.works) else ""
@@ -136,4 +144,4 @@ def _show_plan(job: SweepJob | TableJob, stream: TextIO) -> None:
     capacity = survey.capacity or fit_in_memory(job.experiment, survey.works, 1, sys.maxsize)
     workers = counted(capacity.workers, "worker")
     where = f"with {workers}, of {size_text(usable_memory())}" if survey.capacity else "a worker"
-    say(f"Memory: about {size_text(capacity.memory)} {where}. Output: {job.output}", stream)
+    say_wrapped(f"Memory: about {size_text(capacity.memory)} {where}. Output: {job.output}", stream)

@@ -29,13 +29,19 @@ def say(text: str, stream: TextIO, style: str | None = None) -> None:
         print(text, file=stream, flush=True)
 
 
+def width_of(stream: TextIO) -> int | None:
+    """None for a log or a pipe, whose lines stay whole unless COLUMNS says otherwise."""
+    if is_terminal(stream) or os.environ.get("COLUMNS", "").isdecimal():
+        return max(shutil.get_terminal_size().columns, 40)
+    return None
+
+
 def say_wrapped(text: str, stream: TextIO, style: str | None = None) -> None:
-    """On a terminal, break lines between words, though not within `name = value`."""
-    if not is_terminal(stream):
+    """Break lines between words, though not within `name = value`."""
+    if (width := width_of(stream)) is None:
         say(text, stream, style)
         return
     glued = printable(text).replace(" = ", "\0=\0")
-    width = shutil.get_terminal_size().columns
     for line in textwrap.wrap(
         glued, width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
     ):

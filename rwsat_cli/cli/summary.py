@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rwsat_cli.cli.screen import say, show_notes
+from rwsat_cli.cli.footnotes import footnotes
+from rwsat_cli.cli.screen import say, say_wrapped, show_notes
 from rwsat_cli.cli.tabulate import (
     MISSING,
     Record,
@@ -16,13 +18,13 @@ from rwsat_cli.cli.tabulate import (
     split_constants,
     with_error,
 )
+from rwsat_cli.cli.wording import ESTIMATORS, THEORIES, heading_of
 from rwsat_cli.experiments.analysis import comparison
 from rwsat_cli.experiments.analysis.entry import Statistic
-from rwsat_cli.experiments.analysis.fits import PROCESS
-from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis, Report
+from rwsat_cli.experiments.analysis.fits import PROCESS, fit_table
+from rwsat_cli.experiments.analysis.reports import COUNTS, Analysis
 from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
-from rwsat_cli.store.pieces import group_rows
 from rwsat_cli.store.rows import changes
 
 _MOST_POINTS, _MOST_TIMES = 200, 11
@@ -30,34 +32,35 @@ _UNSHOWN = ("command", "m", "source_hash")
 
 
 def show_summary(analysis: Analysis, stream: TextIO, *, whole: bool = False) -> None:
-    experiment, summary = analysis.experiment, analysis.summary
-    table, notes = summary.table, list(summary.notes)
-    if table.num_rows:
-        point = [column.name for column in experiment.schema.point_columns]
-        records = table.to_pylist() if whole else _excerpt(summary, point)
-        if len(records) < table.num_rows:
-            notes.append(
-                f"These are {len(records):,} of {table.num_rows:,} rows; "
-                "`rwsat analyze FILE --table summary` shows all."
-            )
-        unshown: set[str | None] = {*_UNSHOWN, *experiment.unshown}
-        unshown.update(*((one.error, one.low, one.high) for one in experiment.statistics))
-        names = [*point, *(column.name for column in COUNTS)]
-        same, differing = split_constants(records, [name for name in names if name not in unshown])
-        if len({row["source"] for row in records}) < len({row["source_hash"] for row in records}):
-            differing.append("source_hash")
-        columns = _setting_columns(records, differing)
-        for one in experiment.statistics:
-            is_worth_showing = one.is_shown_if_zero or any(row[one.name] for row in records)
-            if one.name not in unshown and is_worth_showing:
-                heading = one.name.removesuffix("_fraction")
-                columns[heading] = [_statistic(row, one) for row in records]
-        command = experiment.schema.command
-        if quantity := experiment.predicted:
-            heading = "theory" if quantity == command else f"{quantity} in theory"
-            predictions = [_prediction(quantity, row) for row in records]
-            columns[_with_accuracy(heading, quantity)] = predictions
-        show_columns(f"{command}: {same}", columns, stream)
+    experiment, table = analysis.experiment, analysis.summary.table
+    if not table.num_rows:
+        show_notes(analysis.summary.notes, stream)
+        return
+    point = [column.name for column in experiment.schema.point_columns]
+    entry_of_row = analysis.entry_of_row
+    rows = range(table.num_rows) if whole else _excerpt(entry_of_row)
+    records = table.take(list(rows)).to_pylist()
+    unshown: set[str | None] = {*_UNSHOWN, *experiment.unshown}
+    unshown.update(*((one.error, one.low, one.high) for one in experiment.statistics))
+    names = [*point, *(column.name for column in COUNTS)]
+    same, differing = split_constants(records, [name for name in names if name not in unshown])
+    if len({row["source"] for row in records}) < len({row["source_hash"] for row in records}):
+        differing.append("source_hash")
+    columns = _setting_columns(records, differing)
+    for one in experiment.statistics:
+        is_worth_showing = one.is_shown_if_zero or any(row[one.name] for row in records)
+        if one.name not in unshown and is_worth_showing:
+            columns[heading_of(one.name)] = [_statistic(row, one) for row in records]
+    columns["theory"], captions = _predictions([experiment.predicted] * len(records), records)
+    columns[""], notes = footnotes([analysis.entries[entry_of_row[row]].remarks for row in rows])
+    if len(records) < table.num_rows:
+        notes.append(
+            f"These are {len(records):,} of {table.num_rows:,} rows; "
+            "`rwsat analyze FILE --table summary` shows all."
+        )
+    show_columns(f"{experiment.schema.command}: {same}", columns, stream, len(differing))
+    for caption in captions:
+        say_wrapped(caption, stream)
     show_notes(notes, stream)
 
 
@@ -68,49 +71,52 @@ def show_comparison(analysis: Analysis, stream: TextIO) -> None:
         same, differing = split_constants(records, [one for one in names if one not in _UNSHOWN])
         columns = _setting_columns(records, differing)
         columns["ratio of steps"] = [_statistic(row, comparison.STATISTICS[0]) for row in records]
-        show_columns(f"compare: {same}", columns, stream)
+        show_columns(f"compare: {same}", columns, stream, len(differing))
     show_notes(analysis.compare.notes, stream)
 
 
-def show_fit(fit: Report, stream: TextIO, *, whole: bool = False) -> None:
-    records = (fit.table if whole else fit.table.slice(0, _MOST_POINTS)).to_pylist()
-    notes = list(fit.notes)
-    if len(records) < fit.table.num_rows:
+def show_fit(analysis: Analysis, stream: TextIO, *, whole: bool = False) -> None:
+    """Unless the whole is asked for, it does not speak of the fits that could not be made."""
+    made = [one for one in analysis.outcomes if one.fitted and (whole or one.is_news)]
+    shown = made if whole else made[:_MOST_POINTS]
+    marks, notes = footnotes([one.remarks[-1:] if one.is_bound else [] for one in shown])
+    if len(shown) < len(made):
         notes.append("There are more fits; `rwsat analyze FILE --table fit` shows all.")
-    if records:
+    if records := fit_table(shown)[0].to_pylist():
         process = [*PROCESS, "t_max", "cutoff", "param"]
         process[process.index("rule") : process.index("rule")] = ["source", "n", "n_next", "alpha"]
         same, differing = split_constants(records, process)
-        columns = _setting_columns(records, ["quantity", "method", *differing])
+        columns = _setting_columns(records, ["quantity", *differing])
+        columns["from"] = [ESTIMATORS.get(row["method"], row["method"]) for row in records]
         columns["value"] = [
             _bounds(row["low"], row["high"]) or with_error(row["value"], row["se"])
             for row in records
         ]
-        columns["chi2/dof"] = [cell_text(row["chi2_dof"], 3) for row in records]
-        columns["points"] = [cell_text(row["points"]) for row in records]
-        for quantity in dict.fromkeys(row["quantity"] for row in records):
-            columns[_with_accuracy("theory", quantity)] = [
-                _prediction(quantity, row) if row["quantity"] == quantity else MISSING
-                for row in records
-            ]
-        say("", stream)
-        show_columns(f"fit: {same}", columns, stream)
-    show_notes(notes, stream)
+        if whole:
+            columns["chi2/dof"] = [cell_text(row["chi2_dof"], 2) for row in records]
+            columns["points"] = [cell_text(row["points"]) for row in records]
+        columns["theory"], captions = _predictions([row["quantity"] for row in records], records)
+        if not whole:
+            columns[""] = marks
+            say("", stream)
+        show_columns(f"fit: {same}", columns, stream, len(differing) + 2)
+        for caption in captions:
+            say_wrapped(caption, stream)
+    show_notes(analysis.fit.notes if whole else notes, stream)
 
 
-def _excerpt(summary: Report, point: Sequence[str]) -> list[Record]:
-    """The first points, and of a trajectory a few even times."""
-    _, point_of_row = group_rows(summary.table.select(point))
+def _excerpt(entry_of_row: NDArray[np.intp]) -> list[int]:
+    """The rows of the first points, and of a trajectory those of a few times."""
     rows: list[int] = []
-    for start, end in itertools.pairwise([*np.flatnonzero(changes(point_of_row)), None]):
-        times = range(len(point_of_row))[start:end]
+    for start, end in itertools.pairwise([*np.flatnonzero(changes(entry_of_row)), None]):
+        times = range(len(entry_of_row))[start:end]
         step = (
             math.ceil((len(times) - 1) / (_MOST_TIMES - 1)) if len(times) > 2 * _MOST_TIMES else 1
         )
         rows += [*times[:-1:step], times[-1]]
         if len(rows) >= _MOST_POINTS:
             break
-    return list(summary.table.take(rows).to_pylist())
+    return rows
 
 
 def _setting_columns(records: Sequence[Record], names: Sequence[str]) -> dict[str, list[str]]:
@@ -151,18 +157,20 @@ def _bounds(low: float | None, high: float | None) -> str | None:
     return f"< {high:.4g}" if low is None else f"{low:.4g} to {high:.4g}"
 
 
-def _with_accuracy(heading: str, quantity: str) -> str:
-    from rwsat_cli.theory.best import ACCURACY
+def _predictions(
+    quantities: Sequence[str | None], records: Sequence[Record]
+) -> tuple[list[str], list[str]]:
+    """The cells, and a line for each method. Theory is for random formulas without restarts."""
+    cells, captions = [MISSING] * len(records), {}
+    for place, (quantity, row) in enumerate(zip(quantities, records, strict=True)):
+        if not quantity or row.get("source_hash") or row["restart"] or row["alpha"] is None:
+            continue
+        from rwsat_cli.theory.best import ACCURACY, best_prediction
 
-    return f"{heading} +-{ACCURACY[quantity]:.0%}" if quantity in ACCURACY else heading
-
-
-def _prediction(quantity: str, row: Record) -> str:
-    """Theory is for random formulas without restarts."""
-    if row.get("source_hash") or row["restart"] or row["alpha"] is None:
-        return MISSING
-    from rwsat_cli.theory import best_prediction
-
-    place = row["model"], row["k"], row["alpha"], rule_of(row), params_in(row["params"])
-    best = best_prediction(quantity, *place)
-    return MISSING if best is None else f"{best[1]:#.4g} {best[0]}"
+        question = row["model"], row["k"], row["alpha"], rule_of(row), params_in(row["params"])
+        if best := best_prediction(quantity, *question):
+            method, value = best
+            cells[place] = f"{value:#.4g}"
+            accuracy = "" if method == "exact" else f", good to {ACCURACY[quantity]:.0%}"
+            captions[f"Theory: {THEORIES[method]}{accuracy}."] = None
+    return cells, list(captions)

@@ -1,12 +1,10 @@
-"""Tables as aligned text. A number is never cut short or folded to fit a terminal."""
+"""Tables as aligned text. A number is never cut short to fit a terminal."""
 
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
-from rwsat_cli.cli.screen import BOLD, printable, say, say_wrapped
-from rwsat_cli.store.columns import COMMON
-from rwsat_cli.store.migrations import is_implied
+from rwsat_cli.cli.screen import BOLD, printable, say, say_wrapped, width_of
 
 Record = Mapping[str, Any]
 MISSING = "-"
@@ -44,26 +42,50 @@ def with_error(value: float | None, error: float | None) -> str:
 
 def split_constants(records: Sequence[Record], names: Sequence[str]) -> tuple[str, list[str]]:
     """Text for those of the named columns that are the same throughout, and the others' names."""
-    names = [n for n in names if not all(is_implied(COMMON.get(n), row) for row in records)]
-    if all(row.get("cutoff") for row in records):
-        names = [name for name in names if name != "t_max"]
+    hidden = {"rule_param"} if "params" in names else set()
+    hidden |= {"t_max"} if all(row.get("cutoff") for row in records) else set()
+    names = [name for name in names if name not in hidden]
     differing = [name for name in names if any(row[name] != records[0][name] for row in records)]
     same = [
-        f"{name} = {cell_text(records[0][name], 12)}"
+        _assignment(name, records[0][name])
         for name in names
         if name not in differing and records and records[0][name] is not None
     ]
     return ", ".join(same), differing
 
 
-def show_columns(title: str, columns: Mapping[str, Sequence[str]], stream: TextIO) -> None:
-    """Print columns of ready text under their headings. One with no value at all is left out."""
+def _assignment(name: str, value: object) -> str:
+    if name in ("params", "model_params"):
+        return str(value).replace("=", " = ").replace(",", ", ")
+    return f"{name} = {cell_text(value, 12)}"
+
+
+def show_columns(
+    title: str, columns: Mapping[str, Sequence[str]], stream: TextIO, keys: int = 1
+) -> None:
+    """Print columns of ready text under their headings. One with no value at all is left out.
+
+    A table too wide for the screen goes on below, where its first `keys` columns come again, and
+    the marks of notes, which have no heading.
+    """
     say_wrapped(title, stream, BOLD)
-    filled = [[name, *cells] for name, cells in columns.items() if set(cells) - {MISSING}]
-    widths = [max(map(len, column)) for column in filled]
-    for number, cells in enumerate(zip(*filled, strict=True)):
-        line = "  ".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
-        say(f"  {line}", stream, None if number else BOLD)
+    aligned = [
+        [f"  {cell:>{width}}" for cell in (name, *cells)]
+        for name, cells in columns.items()
+        if set(cells) - {MISSING, ""} and (width := max(map(len, (name, *cells))))
+    ]
+    marks = [aligned.pop()] if any(columns.get("", ())) else []
+    parts, room = [aligned[:keys]], width_of(stream) or math.inf
+    for column in aligned[keys:]:
+        if (
+            len(parts[-1]) > keys
+            and sum(len(one[0]) for one in (*parts[-1], column, *marks)) > room
+        ):
+            parts.append(aligned[:keys])
+        parts[-1].append(column)
+    for part in parts:
+        for number, cells in enumerate(zip(*part, *marks, strict=True)):
+            say("".join(cells).rstrip(), stream, None if number else BOLD)
 
 
 def show_records(title: str, records: Sequence[Record], stream: TextIO) -> None:

@@ -29,6 +29,8 @@ _SCHOENING_RESTART = 3
 
 @dataclass(frozen=True, kw_only=True)
 class SolveSettings(RuleSettings):
+    main = ("rule", "param", "cutoff", "runs", "seed")
+
     runs: Annotated[int, Setting(Integer(1), "Runs of each rule before giving up.")] = 1
     seed: Seed = 0
     t_max: Annotated[

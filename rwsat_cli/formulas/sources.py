@@ -40,6 +40,10 @@ class Source:
     def params_text(self) -> str | None:
         return params_text(ENSEMBLES[self.model], self.params) if self.params else None
 
+    @property
+    def is_planted(self) -> bool:
+        return self.fixed is None and ENSEMBLES[self.model].is_planted
+
     def for_kernel(self) -> Formula | Ensemble:
         if self.fixed is not None:
             return self.fixed

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from rwsat_cli.formulas.settings import FormulaSettings
 from rwsat_cli.rules.settings import RuleSettings
@@ -81,6 +81,8 @@ class ExecutionSettings(OutputSettings):
 @dataclass(frozen=True, kw_only=True)
 class SweepSettings(ExecutionSettings, GridSettings):
     """What every experiment that makes runs has."""
+
+    main: ClassVar[tuple[str, ...]] = ("n", "alpha", "rule", "instances", "output")
 
     instances: Annotated[
         int, Setting(Integer(1), "Random formulas per grid point. A file is one.", FORMULAS)

@@ -9,7 +9,7 @@ import dataclasses
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from rwsat_cli.settings import kinds
 
@@ -35,6 +35,8 @@ class Setting:
 class Settings:
     given: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     """For each setting that is not a default, the flag or the line that set it."""
+    main: ClassVar[tuple[str, ...]] = ()
+    """The five that `--help` lists first, if there are many."""
 
     def check(self) -> None:
         """Raise an InputError if the values, each allowed alone, do not go together."""

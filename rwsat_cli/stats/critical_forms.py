@@ -25,6 +25,12 @@ def vanishing(ratio: Floats) -> tuple[Floats, list[Floats]]:
     return gap + 0.3 * reach, [0.03 * gap, 0.45 * reach, 0.3 * reach**2]
 
 
+def vanishing_as_power(power: int, ratio: Floats) -> tuple[Floats, list[Floats]]:
+    """For k = 2, where only the clauses of a giant component stay unsatisfied."""
+    gap, reach = np.log1p(-1 / ratio), np.log(ratio)
+    return power * gap + 0.6 * reach, [0.2 * gap, 0.3 * reach, 0.1 * reach**2]
+
+
 def diverging(ratio: Floats) -> tuple[Floats, list[Floats]]:
     length = -np.log1p(-ratio)
     growth = np.log1p(length / 2)

@@ -1,9 +1,11 @@
 import io
+import re
 
 import pytest
 
 from rwsat_cli.cli.summary import show_summary
-from rwsat_cli.theory import best_prediction
+from rwsat_cli.cli.wording import THEORIES
+from rwsat_cli.theory import METHODS, best_prediction
 from tests.experiments.synthetic import analysis, time_rows
 
 
@@ -13,9 +15,15 @@ from tests.experiments.synthetic import analysis, time_rows
 )
 def test_the_best_prediction_is_named_beside_the_measurement(rwsat, command, quantity, alpha):
     method, value = best_prediction(quantity, "sat", 3, alpha)
-    line = f"{command} --n 30 --alpha {alpha} --instances 4"
-    assert rwsat(line, expect=0).out.splitlines()[2].endswith(f"{value:#.4g} {method}")
-    assert "theory" not in rwsat(f"{line} --restart 3", expect=0).out
+    line = f"{command} --n 30,60 --alpha {alpha} --instances 8"
+    out = rwsat(line, expect=0).out
+    assert f" {value:#.4g}" in out
+    assert f"Theory: {THEORIES[method]}, good to " in out
+    assert "theory" not in rwsat(f"{line} --restart 3", expect=0).out.lower()
+
+
+def test_every_method_has_plain_words():
+    assert set(THEORIES) == set(METHODS)
 
 
 def test_a_censored_mean_is_shown_as_a_bound(rwsat):
@@ -46,3 +54,32 @@ def test_what_undecided_formulas_leave_open_is_shown_as_a_range():
     text = io.StringIO()
     show_summary(analysis(rows), text)
     assert " ".join(text.getvalue().splitlines()[2].split()) == "62.5 to 100.0% 37.5% > 3 3 to 4.5"
+
+
+def test_a_plain_sweep_is_not_told_of_fits_that_nobody_asked_for(rwsat):
+    assert "Note" not in rwsat("tres --n 500 --alpha 0.5,1,1.5 -o a.parquet", expect=0).out
+    assert "only bounded" in rwsat("analyze a.parquet --table fit", expect=0).out
+
+
+def test_a_note_marks_the_rows_that_it_concerns(rwsat):
+    _, _, easy, hard, _, note = rwsat("tres --n 500 --alpha 1,3.5 --t-max 1").out.splitlines()
+    assert (easy.endswith("]"), hard.endswith("[a]")) == (False, True)
+    assert note.startswith("Note: [a] Half of the runs")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "escape --n 20,30 --alpha 3.5,4.4 --rule walk,novelty+ --t-max 9 --instances 30",
+        "escape --method splitting --population 8 --n 50,99 --alpha 3.5,4.4 --instances 5",
+        "plateau --n 200 --alpha 2.5:4:0.5 --rule walk,fms --t-max 3",
+        "success --n 20,40 --alpha 4,4.5 --rule walk,fms --runs 9 --instances 9 --cutoff n**2,999",
+        "theory --quantity tres,zeta --alpha 2,3 --method markov,types,large-k,schoening",
+        "tres --n 99 --alpha 1,2 --rule walk,novelty+ --dry-run",
+    ],
+)
+def test_the_screen_fits_80_columns_and_a_note_two_lines(rwsat, monkeypatch, line):
+    monkeypatch.setenv("COLUMNS", "80")
+    outcome = rwsat(line, expect=0)
+    assert max(map(len, (outcome.out + outcome.err).splitlines())) <= 80
+    assert not re.search(r"^Note: .*\n  \S.*\n  \S", outcome.out, re.MULTILINE)

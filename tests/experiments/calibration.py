@@ -26,6 +26,7 @@ class Grid(NamedTuple):
 
 SAT_3, XOR_3 = Truth("threshold", 2.669, 0.002), Truth("threshold", 0.3388, 0.0007)
 SAT_4, SAT_5 = Truth("threshold", 4.30, 0.012), Truth("threshold", 6.97, 0.013)
+SAT_2, XOR_2 = Truth("threshold", 1, 0), Truth("threshold", 0.5, 0)
 FMS = Truth("threshold", 2.87, 0.007)
 TRES_1, TRES_2 = Truth("tres", 0.19444, 0.0001), Truth("tres", 0.4040, 0.0003)
 TRES_25 = Truth("tres", 0.955, 0.003)
@@ -63,6 +64,11 @@ GRIDS = [
     Grid(
         XOR_3, f"plateau {_XOR} --n 2e4 --alpha 0.37,0.38,0.4,0.43 --t-min 30 --instances 8", True
     ),
+    Grid(SAT_2, "plateau --k 2 --n 2000 --alpha 1:3:0.25 --t-max 15 --instances 5"),
+    Grid(SAT_2, "plateau --k 2 --n 1e4 --alpha 0.9:1.3:0.05 --t-max 6"),
+    Grid(SAT_2, f"plateau {_FMS} --k 2 --n 3000 --alpha 1.2,1.4,1.6,2 --t-max 15 --instances 5"),
+    Grid(XOR_2, f"plateau {_XOR} --k 2 --n 3000 --alpha 0.55:0.8:0.05 --instances 5"),
+    Grid(SAT_2, "plateau --k 2 --n 2e4 --alpha 1.15,1.2,1.3,1.5,2 --t-max 9", True),
     Grid(XOR_3, f"tres {_XOR} --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40"),
     Grid(SAT_3, "tres --n 1e4 --alpha 0.5:2.5:0.5 --instances 40"),
     Grid(SAT_3, "tres --n 5000 --alpha 0.3:2.1:0.3"),

@@ -8,6 +8,7 @@ from rwsat_cli.theory.best import ACCURACY, best_prediction
 from tests.experiments.calibration import (
     GRIDS,
     NO_TRAP,
+    SAT_2,
     XOR_3,
     ZETA_35,
     fits_of,
@@ -42,6 +43,7 @@ def test_shown_fits_lie_within_two_errors_and_good_grids_give_theirs(quantity):
     [
         (XOR_3, "plateau --model xor --n 4000 --alpha 0.38,0.4,0.42,0.45,0.5 --seed 6"),
         (XOR_3, "tres --model xor --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40 --seed 32"),
+        (SAT_2, "plateau --k 2 --n 1e4 --alpha 1.2,1.4,1.6,2 --t-max 9"),
         (NO_TRAP, "escape --rule walksat --n 50,100,150,200 --alpha 3.8"),
         (ZETA_35, "escape --n 40,60,80,100 --alpha 3.5 --seed 16"),
         pytest.param(

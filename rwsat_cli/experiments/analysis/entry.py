@@ -12,8 +12,7 @@ from rwsat_cli.store.columns import Column
 
 _ONE_RUN = Remark("A single run has no error bar: raise --instances or --runs.")
 _ONE_FORMULA = Remark(
-    "With a single formula the error is over its runs, and leaves out how formulas differ: raise "
-    "--instances to speak of the ensemble."
+    "With a single formula the error leaves out how formulas differ: raise --instances."
 )
 
 

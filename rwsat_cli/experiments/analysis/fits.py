@@ -59,6 +59,6 @@ def fit_table(outcomes: list[Outcome]) -> tuple[pa.Table, list[str]]:
 
 def _cells(outcome: Outcome, fitted: Fitted) -> dict[str, Any]:
     cells = {name: getattr(outcome, name) for name in ("quantity", "method", "low", "high")}
-    if outcome.low is None and outcome.high is None:
+    if not outcome.is_bound:
         cells |= {"value": fitted.value, "se": fitted.se}
     return cells | {"chi2_dof": fitted.chi2_dof if fitted.dof else None, "points": fitted.points}

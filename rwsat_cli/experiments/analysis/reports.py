@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from rwsat_cli.experiments.analysis.comparison import compare_table
 from rwsat_cli.experiments.analysis.entry import Entry
@@ -13,6 +14,7 @@ from rwsat_cli.experiments.analysis.fits import ensemble_fits, fit_table
 from rwsat_cli.experiments.analysis.notes import varying, worded
 from rwsat_cli.experiments.analysis.pooling import pooled
 from rwsat_cli.experiments.analysis.samples import samples
+from rwsat_cli.experiments.analysis.series import Outcome
 from rwsat_cli.experiments.analysis.tuning import Scan, best_param, scans
 from rwsat_cli.experiments.registry import experiment_of_rows
 from rwsat_cli.rules import RULE_COLUMNS
@@ -74,12 +76,16 @@ class Analysis:
         return self.with_files_pooled.summary
 
     @cached_property
-    def fit(self) -> Report:
-        """Every fit that the rows support, and a note for each that they nearly do."""
+    def outcomes(self) -> list[Outcome]:
         outcomes = list(ensemble_fits(self.experiment.fits, self.entries))
         if tuning := self.experiment.tuning:
             outcomes += (best_param(tuning, scan) for scan in self.scans)
-        return Report(*fit_table(outcomes))
+        return outcomes
+
+    @cached_property
+    def fit(self) -> Report:
+        """Every fit that the rows support, and a note for each that they nearly do."""
+        return Report(*fit_table(self.outcomes))
 
     @cached_property
     def compare(self) -> Report:
@@ -106,9 +112,14 @@ class Analysis:
         labels = [
             entry.point | {one.name: entry[one.name] for one in COUNTS} for entry in self.entries
         ]
+        return Piece(labels, self.entry_of_row, pa.table(values)).table(schema)
+
+    @cached_property
+    def entry_of_row(self) -> NDArray[np.intp]:
+        """For each row of the summary, the place of its entry."""
+        clocks = self.experiment.schema.clocks
         lengths = [len(entry[clocks[0]]) for entry in self.entries] if clocks else 1
-        label_of_row = np.repeat(np.arange(len(labels)), lengths)
-        return Piece(labels, label_of_row, pa.table(values)).table(schema)
+        return np.repeat(np.arange(len(self.entries)), lengths)
 
 
 def _name_files_alike(entries: list[Entry]) -> None:

@@ -39,6 +39,13 @@ class Outcome:
     remarks: list[Remark] = field(default_factory=list)
     place: dict[str, Any] = field(default_factory=dict)
     """The columns, such as `alpha`, that its points share beyond their ensemble and rule."""
+    is_news: bool = True
+    """False for a bound that is only an end of the grid."""
+
+    @property
+    def is_bound(self) -> bool:
+        """If so, its last remark says why."""
+        return self.low is not None or self.high is not None
 
     def at(self, **place: Any) -> "Outcome":
         self.place |= place

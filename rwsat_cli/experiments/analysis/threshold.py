@@ -1,6 +1,6 @@
 """alpha_d, from a quantity that vanishes or diverges there."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +27,8 @@ _SHARED_SIZE_DOUBT, _OWN_SIZE_DOUBT = 0.7, 0.4
 _DRIFT_DOUBT = 1.5
 
 _NO_FORM = (
-    "No threshold is fitted for k below 3 or with restarts, where the curves have other forms."
+    "No threshold is fitted with restarts or for k = 1, and for k = 2 only from the plateau of sat "
+    "and xor: the other curves have no known form."
 )
 _TOO_GREEDY = (
     "No threshold is fitted for a rule this greedy: its energy creeps down for so long that both "
@@ -49,7 +50,8 @@ class Approach:
     """How a quantity nears the threshold. docs/estimators/threshold.md explains the constants."""
 
     limit: Limit
-    form: Form
+    form_at: Callable[[Entry], Form | None]
+    """None for an ensemble whose curve has no known form."""
     side: int
     """1 if the points lie above the threshold, -1 if below."""
     size_bias: float
@@ -70,7 +72,8 @@ def threshold_and_limits(approach: Approach, entries: list[Entry]) -> Iterator[O
 def _fit_threshold(approach: Approach, entries: list[Entry]) -> Outcome:
     limit = approach.limit
     outcome = Outcome("threshold", limit.quantity)
-    if entries[0]["k"] < 3 or entries[0]["restart"] is not None:
+    form = approach.form_at(entries[0])
+    if form is None or entries[0]["restart"] is not None:
         return outcome.noting(_NO_FORM, everywhere=True)
     if entries[0].is_greedy:
         return outcome.noting(_TOO_GREEDY, everywhere=True)
@@ -85,7 +88,7 @@ def _fit_threshold(approach: Approach, entries: list[Entry]) -> Outcome:
     if len(used) < _FEWEST_RATIOS:
         return outcome.noting(_TOO_FEW.format(**words), f"there are {len(used)}")
 
-    outcome.fitted = _fitted(approach, points)
+    outcome.fitted = _fitted(approach, form, points)
     if unused := {entry["alpha"] for entry in entries if not limit.is_absent(entry)} - used:
         listed = ", ".join(f"{ratio:g}" for ratio in sorted(unused))
         outcome.noting(_LEFT_OUT.format(**words), f"not alpha = {listed}")
@@ -93,17 +96,17 @@ def _fit_threshold(approach: Approach, entries: list[Entry]) -> Outcome:
     gap = abs(outcome.fitted.value - nearest)
     if outcome.fitted.se > _WIDEST_ERROR * nearest or gap > _WIDEST_GAP * nearest:
         outcome.low, outcome.high = (None, nearest) if approach.side > 0 else (nearest, None)
-        outcome.noting(_TOO_FAR.format(**words))
+        outcome.noting(_TOO_FAR.format(**words)).is_news = False
     return outcome
 
 
-def _fitted(approach: Approach, points: list[Datum]) -> Fitted:
+def _fitted(approach: Approach, form: Form, points: list[Datum]) -> Fitted:
     """All sizes enter one fit, so that several of them pin down the bias of finite n."""
     _, alpha, y, se = arrays(points)
     smallness = np.array([point.entry["spread"] ** 2 for point in points])
     unsettled = np.array([point.entry.values.get("unsettled", 0.0) for point in points])
     return critical_point(
-        approach.form,
+        form,
         approach.side,
         alpha,
         np.log(alpha * y) - approach.size_bias * smallness,

@@ -27,6 +27,8 @@ _T_MAX = {"direct": 1e5, "splitting": 5.0}
 
 @dataclass(frozen=True, kw_only=True)
 class EscapeSettings(SweepSettings):
+    main = ("n", "alpha", "method", "instances", "output")
+
     t_max: Annotated[
         float | None,
         Setting(
@@ -92,7 +94,7 @@ class Escape(Resolution[EscapeSettings]):
     )
     summarized = (*Resolution.summarized, "log_p", "log_p_quarter", "t_solved")
     statistics = Resolution.statistics + splitting.STATISTICS
-    predicted = "zeta"
+    unshown = (*Resolution.unshown, "log_p_growth")
     main_estimates = ("log_t_mean", "log_p")
     has_absolute_error = True
     first_round = 16

@@ -37,20 +37,20 @@ STATISTICS = (
 
 _DIED = "Some populations died out, and count as P = 0: raise --population."
 _ALL_DIED = (
-    "Every population died out on some formulas, so log_p, the mean of ln P, is unknown: raise "
-    "--population, unless those formulas are unsatisfiable."
+    "Every population died out on some formulas, so the mean of ln P is unknown: raise "
+    "--population."
 )
 _TOO_LOW = (
-    "The population is too small, so log_p is only a lower bound: a quarter of it gave a clearly "
-    "lower value, or died out. Raise --population."
+    "ln P is only a lower bound, as a quarter of the population gives less or dies out: raise "
+    "--population."
 )
 _TOO_SHORT = (
-    "Solutions come just before the cutoff, so log_p measures how short that is rather than a "
-    "trap: raise --t-max."
+    "Solutions come just before the cutoff, so ln P measures its shortness and not a trap: raise "
+    "--t-max."
 )
 _UNTESTED = (
-    "These rows lack the checks of population and cutoff, and log_p is too low if either was too "
-    "small: run the sweep again into a new file."
+    "These rows lack the checks of population and cutoff, so ln P may be too low: run them again "
+    "into a new file."
 )
 # Escapes from a trap are spread evenly over the time after the relaxation, which gives 1 to 2.
 _STEEPEST_GROWTH = 4.0

@@ -25,8 +25,8 @@ _ONE_SIZE = "No zeta from one size, as it is a slope in n: give --n several, suc
 _TOO_FEW = "No zeta by {method}: it needs two sizes with {needs}."
 _LEFT_OUT = "zeta by {method} uses only sizes with {needs}."
 _ONLY_BOUNDED = (
-    "zeta is only bounded where the growth with n could be a mere power, as below the threshold. "
-    "Above it, use larger sizes, a wider range of them or more formulas."
+    "zeta is only bounded, as the growth with n could be a mere power: use larger sizes or more "
+    "formulas."
 )
 _HEAVY = (
     "No zeta by mean where it cannot be told from 0, as rare slow formulas may rule the mean: "

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class PlateauSettings(SweepSettings):
+    main = ("n", "alpha", "t_min", "t_max", "output")
+
     instances: int = 10
     t_max: float = 60.0
     t_min: Annotated[

@@ -1,13 +1,16 @@
 """The plateau at infinite n, and the threshold at which it vanishes."""
 
 import math
+from functools import partial
 
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.extrapolation import Limit
 from rwsat_cli.experiments.analysis.threshold import Approach
-from rwsat_cli.stats.critical_forms import vanishing
+from rwsat_cli.stats.critical_forms import Form, vanishing, vanishing_as_power
 
 _WIDEST_SPREAD = 0.45
+# Measured for k = 2. That of 2-SAT is also the power of its ground state.
+_POWERS = {"sat": 3, "xor": 2}
 
 
 def _settled_plateau(entry: Entry) -> tuple[float, float]:
@@ -19,6 +22,12 @@ def _settled_plateau(entry: Entry) -> tuple[float, float]:
     return entry["phi0"], entry["phi0_se"]
 
 
+def _form_at(entry: Entry) -> Form | None:
+    if entry["k"] == 2 and entry["model"] in _POWERS:
+        return partial(vanishing_as_power, _POWERS[entry["model"]])
+    return vanishing if entry["k"] > 2 else None
+
+
 VANISHING = Approach(
     Limit(
         "plateau",
@@ -28,7 +37,7 @@ VANISHING = Approach(
         second_order=3.0,
         if_zero="No plateau to extrapolate where every run was solved before the window.",
     ),
-    vanishing,
+    _form_at,
     side=1,
     size_bias=0.0,
 )

@@ -24,17 +24,17 @@ _DRIFT_SIGMAS = 3.0
 # The part of its height by which a settled plateau may fall between the window's halves.
 _SETTLED_FALL = 0.03
 _MAY_CREEP = (
-    "A greedy rule's energy may creep down for very long, and these runs cannot rule that out, so "
-    "phi0 may lie well above the plateau: raise --instances, or compare with a later window."
+    "A greedy rule's energy may still be creeping down, unseen: raise --instances, or compare with"
+    " a later window."
 )
 _RELAXING = "The energy is still relaxing in the window, so phi0 is not yet the plateau."
 _RESTARTED = (
-    "With restarts the energy relaxes again and again, so phi0 is its mean over those cycles, and "
-    "lies above the plateau. Drop --restart to measure the plateau."
+    "With restarts phi0 is a mean over repeated relaxations, and lies above the plateau: drop "
+    "--restart."
 )
 _SOLVED = (
-    "Some runs found a solution, and count as 0 from then on. Above the threshold that puts phi0 "
-    "under the plateau: raise --n or lower --t-max."
+    "Some runs found a solution and count as 0 from then on, so phi0 lies under the plateau: raise"
+    " --n."
 )
 
 

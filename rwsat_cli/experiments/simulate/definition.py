@@ -23,6 +23,8 @@ from rwsat_cli.system.errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class SimulateSettings(SweepSettings):
+    main = ("n", "alpha", "t_max", "samples", "output")
+
     instances: int = 10
     t_max: float = 10.0
     samples: Annotated[

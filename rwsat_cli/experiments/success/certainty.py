@@ -45,8 +45,8 @@ _TOO_HOPEFUL = (
 _TOO_FEW = f"No tts-exponent: it needs two sizes with tts99_best and {FEWEST_FORMULAS} formulas."
 _LEFT_OUT = "tts-exponent uses only sizes with tts99_best: raise the cutoff or --runs."
 _ONLY_BOUNDED = (
-    "tts-exponent is only bounded where the growth with n could be a mere power: use larger sizes, "
-    "a wider range of them or more formulas."
+    "The exponent is only bounded, as the growth with n could be a mere power: use larger sizes or"
+    " more formulas."
 )
 
 

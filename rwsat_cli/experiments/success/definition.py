@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class SuccessSettings(SweepSettings):
+    main = ("n", "alpha", "rule", "cutoff", "output")
+
     t_max: float = 100.0
 
 

@@ -16,7 +16,8 @@ from rwsat_cli.experiments.times.summary import LEAST_MEDIAN, STATISTICS, summar
 from rwsat_cli.experiments.times.verdicts import is_worth_asking, verdict
 from rwsat_cli.formulas import satisfiability
 from rwsat_cli.rules import RULES
-from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, restart_steps
+from rwsat_cli.runner.cutoffs import restart_steps
+from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results
 from rwsat_cli.runner.settings import SweepSettings
 from rwsat_cli.store.columns import FLAG, INTEGER, REAL, Column
 from rwsat_cli.system.errors import InputError
@@ -75,7 +76,8 @@ class Resolution(Experiment[S]):
 
     def measure(self, point: Point[S], results: Results, cancelled: Cancelled) -> Measured:
         solved = results["solved"]
-        satisfiable, decided = solved.copy(), solved.copy()
+        decided = solved | point.source.is_planted
+        satisfiable = decided.copy()
         if is_worth_asking(point.source) and not solved.all():
             instances, index = np.unique(results["instance"][~solved], return_inverse=True)
             verdicts = [

@@ -34,7 +34,7 @@ STATISTICS = (
     ),
 )
 
-_UNSATISFIABLE = "Formulas proved unsatisfiable are left out, and counted in unsat_fraction."
+_UNSATISFIABLE = "Formulas proved unsatisfiable are left out of the other columns."
 _UNDECIDED = (
     "Some formulas were neither solved nor refuted, so what depends on them is only bounded: "
     "raise --t-max, or lower --n."

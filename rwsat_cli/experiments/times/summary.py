@@ -43,13 +43,10 @@ STATISTICS: tuple[Statistic, ...] = (
     Statistic("log_t_se", REAL, "Its standard error."),
 )
 
-_CENSORED = (
-    "Some runs hit the cutoff, so the mean is unknown and t_mean_min is only its lower bound: "
-    "raise --t-max."
-)
+_CENSORED = "Some runs hit the cutoff, so the mean is only bounded: raise --t-max."
 _MOSTLY_CENSORED = (
-    "At least half of the runs hit the cutoff, so there is neither a mean nor a median: raise "
-    "--t-max, unless the formulas are unsatisfiable or beyond the walk's threshold."
+    "Half of the runs or more hit the cutoff, so there is neither a mean nor a median: raise "
+    "--t-max."
 )
 _FEW_CARRY = (
     "A few {units} carry the mean, so t_mean is likely too low and t_se too small: trust "

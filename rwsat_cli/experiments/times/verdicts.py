@@ -22,7 +22,7 @@ _verdicts: dict[object, bool | None] = {}
 
 
 def is_worth_asking(source: Source) -> bool:
-    return _is_worth_deciding(source) or _search_steps(source) > 0
+    return not source.is_planted and (_is_worth_deciding(source) or _search_steps(source) > 0)
 
 
 def verdict(source: Source, seed: int, instance: int, cancelled: Cancelled) -> bool | None:

@@ -31,7 +31,7 @@ DIVERGING = Approach(
         at_least=lambda entry: entry.values.get("t_mean_min", 0),
         if_growing="; above the threshold it grows for ever, and escape measures that",
     ),
-    diverging,
+    lambda entry: diverging if entry["k"] > 2 else None,
     side=-1,
     size_bias=-0.8,
 )

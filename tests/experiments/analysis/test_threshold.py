@@ -88,7 +88,7 @@ def test_ratios_on_the_wrong_side_are_ignored():
     [
         (plateaus, {"ratios": (2.8, 2.9)}, "needs 3 ratios"),
         (plateaus, {"drift": 1.0}, "settled plateau"),
-        (plateaus, {"k": 2}, "k below 3"),
+        (times, {"k": 2}, "no known form"),
         (times, {"t_max": 0.8}, "no run at the cutoff"),
         (times, {"restart": 3.0}, "restarts"),
         (times, {"rule": "probsat", "rule_param": 2.06}, "greedy"),

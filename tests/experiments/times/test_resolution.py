@@ -54,3 +54,9 @@ def test_a_formula_beyond_a_complete_solver_is_shown_satisfiable_by_a_better_rul
         "solved": False,
         "satisfiable": True,
     }
+
+
+def test_a_planted_formula_is_satisfiable_without_asking(rows_of, decisions):
+    rows = rows_of("tres --model regular-xor --n 99 --alpha 1 --instances 2 --t-max 1")
+    assert rows["satisfiable"].to_pylist() == [True, True]
+    assert not decisions
