@@ -115,7 +115,7 @@ def test_progress_moves_before_any_run_has_ended():
 def test_a_slow_run_is_recorded_before_the_walker_goes_on():
     def step(queue):
         assert experiment.done == list(range(queue[0]))
-        time.sleep(0.1 if queue[0] == 0 else 0)
+        time.sleep(0.35 if queue[0] == 0 else 0)
         return queue[:1]
 
     experiment = ScriptedExperiment(step)

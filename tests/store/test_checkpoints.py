@@ -59,6 +59,7 @@ def flips_made(outcome):
         "simulate --n 40 --alpha 10 --t-max 2.5 --samples 7 --types --instances 2",
         "simulate --n 40 --alpha 10 --u-max 3 --instances 2",
         "escape --n 30 --alpha 4 --method splitting --population 20 --t-max 1 --instances 1",
+        "success --n 40 --alpha 10 --cutoff 25*n --instances 2",
         f"{PLATEAU} --rel-error 0.5",
         *(f"{PLATEAU} --instances 1 --rule {rule}" for rule in RULES),
     ],
