@@ -8,14 +8,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import redirect_stdout
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from unittest.mock import patch
 
-import numpy as np
-
-from rwsat_cli.experiments.jobs import SweepJob, prepare
+from rwsat_cli._kernel import Walker
+from rwsat_cli.cli.entry import execute
+from rwsat_cli.experiments.times.resolution import Resolution
+from rwsat_cli.runner import measurement
 
 MIXED_SWEEP = """
 command = "escape"
@@ -61,27 +66,43 @@ def cost_of(line: str) -> Cost:
     return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, megabytes)
 
 
-def bare_seconds(alpha: float, runs: int) -> float:
-    """The CPU time of the same runs and satisfiability checks in a loop that keeps nothing."""
-    job = prepare("tres", {"n": 50, "alpha": alpha}, None, print)
-    assert isinstance(job, SweepJob)
-    experiment, [point] = job.experiment, job.sweep.points
-    started = time.process_time()
-    walker = experiment.walker(point)
-    walker.feed(np.arange(runs), np.zeros(runs, np.int64))
-    while walker.pending:
-        experiment.measure(point, walker.advance(), lambda: False)
-    return time.process_time() - started
+def cpu_seconds(line: str) -> tuple[float, float]:
+    """Those of this process by the command's end, and of its runs and satisfiability checks."""
+    in_runs = 0.0
+
+    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            nonlocal in_runs
+            started = time.thread_time()
+            result = function(*arguments)
+            in_runs += time.thread_time() - started
+            return result
+
+        return call
+
+    class TimedWalker(Walker):
+        advance = timed(Walker.advance)
+
+    with (
+        patch.object(measurement, "walker_on", TimedWalker),
+        patch.object(Resolution, "measure", timed(Resolution.measure)),
+        Path(os.devnull).open("w") as nowhere,
+        redirect_stdout(nowhere),
+    ):
+        if execute(line.split()):
+            sys.exit(f"failed: rwsat {line}")
+    return time.process_time(), in_runs
 
 
 def overhead() -> None:
-    runs = 10**6
+    """Both times come from one fresh process, so other load on the machine sways them alike."""
     for alpha in (2, 3, 3.5):
-        bare = bare_seconds(alpha, runs)
-        whole = cost_of(f"tres --n 50 --alpha {alpha} --instances {runs} --workers 1").cpu_seconds
+        line = f"tres --n 50 --alpha {alpha} --instances 1e6 --workers 1 --quiet"
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            whole, in_runs = pool.submit(cpu_seconds, line).result()
         print(
-            f"10^6 runs at n = 50, alpha = {alpha}: {whole:.1f} s of CPU, the bare runs "
-            f"{bare:.1f} s; all else is {1 - bare / whole:.0%}"
+            f"10^6 runs at n = 50, alpha = {alpha}: {whole:.1f} s of CPU, the runs "
+            f"{in_runs:.1f} s; all else is {1 - in_runs / whole:.0%}"
         )
 
 
