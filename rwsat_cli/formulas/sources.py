@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rwsat_cli._kernel import Ensemble, Formula
 from rwsat_cli.formulas.ensembles import ENSEMBLES
@@ -44,9 +45,13 @@ class Source:
             return self.fixed
         return Ensemble(self.model, self.longest, self.n, self.m, self.params)
 
-    def formula(self, seed: int, instance: int) -> Formula:
+    def formula(self, seed: int, instance: int, signs_of: int = 0) -> Formula:
         source = self.for_kernel()
-        return source.formula(seed, instance) if isinstance(source, Ensemble) else source
+        return source.formula(seed, instance, signs_of) if isinstance(source, Ensemble) else source
+
+    def hidden(self, seed: int, instance: int) -> NDArray[np.bool_] | None:
+        source = self.for_kernel()
+        return source.hidden(seed, instance) if isinstance(source, Ensemble) else None
 
     def degree_bound(self) -> int:
         """No variable is in more clauses; in a random formula, but for a chance below 10^-20."""

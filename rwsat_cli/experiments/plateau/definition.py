@@ -11,6 +11,7 @@ from rwsat_cli.experiments.analysis.threshold import threshold_and_limits
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.plateau.fits import VANISHING
 from rwsat_cli.experiments.plateau.summary import STATISTICS, summarize_plateau
+from rwsat_cli.rules import RULES
 from rwsat_cli.runner.cutoffs import steps
 from rwsat_cli.runner.measurement import Cancelled, Measured, Point, Results, list_column
 from rwsat_cli.runner.settings import SweepSettings
@@ -78,6 +79,11 @@ class Plateau(Experiment[PlateauSettings]):
 
     def check(self, point: Point[PlateauSettings]) -> None:
         super().check(point)
+        if RULES[point.rule].has_schedule(*point.params):
+            raise InputError(
+                f"{point.rule} has no plateau while it cools; give the same temperature and "
+                "final, or follow it with rwsat simulate"
+            )
         if _window_start(point) >= self.cutoff(point):
             raise InputError(
                 f"the window from t_min = {_t_min(point):g} to t_max = "
