@@ -47,7 +47,7 @@ _LEFT_OUT = "The threshold by {name} uses only ratios with {needs}, and at least
 
 @dataclass(frozen=True)
 class Approach:
-    """How a quantity nears the threshold. docs/estimators/threshold.md explains the constants."""
+    """How a quantity nears the threshold. docs/estimators.md explains the constants."""
 
     limit: Limit
     form_at: Callable[[Entry], Form | None]
