@@ -29,6 +29,9 @@ KINDS = {
     "zeta": "zeta",
     "escape": "escape",
     "series": "theory",
+    "success": "success",
+    "crossings": "success",
+    "tts": "tts",
 }
 
 

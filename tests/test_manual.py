@@ -12,7 +12,14 @@ from rwsat_cli.cli.app import TOOLS, command_named
 from rwsat_cli.experiments import EXPERIMENTS
 from tests.running import ROOT, environment
 
-PAGES = ["../README.md", "first-study.md", "input.md", "sweeps.md", "reading-results.md"]
+PAGES = [
+    "../README.md",
+    "first-study.md",
+    "find-a-threshold.md",
+    "input.md",
+    "sweeps.md",
+    "reading-results.md",
+]
 
 
 def blocks_of(page):

@@ -44,8 +44,11 @@ class Trials:
         return errors
 
     def median(self) -> Estimate:
+        """Its error includes how far the jumps of plain shares have moved it."""
         if len(self.runs) > 1:
-            return _median(self.times())
+            plain, smooth = _median(self.times()), _median(self.unbiased_times())
+            se = math.hypot(np.fmax(plain.se, smooth.se), plain.value - smooth.value)
+            return Estimate(plain.value, se, plain.units)
         time = float(self.times()[0])
         return _finite(time, time * float(self.relative_errors()[0]))
 

@@ -7,27 +7,31 @@ import numpy as np
 from rwsat_cli.stats.arrays import Floats
 from rwsat_cli.stats.regression import Fitted, least_squares, misfit_scale
 
-_PLACES, _SLOPES = 80, 16
+_PLACES, _SLOPES = 120, 40
+# The levels at which a gap may well end: below its zero, and above it; as multiples of its height.
+_DEPTHS, _HEIGHTS = np.array([0.7, 1.5, 3, 6, 12]), (0.7, 1.6)
+# How far a gap may well depart from a logistic curve, as a part of itself.
+_SHAPE_DOUBT = 0.05
 _EXPONENTS = np.linspace(0.2, 1.0, 41)
 # The exponent drifts with n, so the limit may well be off by this part of its way from the last.
 _FORM_DOUBT = 0.4
 
 
 def crossing_of(alpha: Floats, gap: Floats, se: Floats, height: float) -> Fitted:
-    """The zero of a gap that rises from -2 to about `height`, as a logistic curve with doubts.
+    """The zero of a gap that rises along a logistic curve, and levels off near `height`.
 
-    Each place and slope is weighted by its likelihood. The places reach beyond the grid, so that a
-    zero which the grid does not hold shows as one.
+    Each place, slope and depth is weighted by its likelihood. The places reach beyond the grid, so
+    that a zero which the grid does not hold shows as one.
     """
-    span = alpha[-1] - alpha[0]
-    slopes = np.geomspace(0.2 / span, 10 / np.diff(alpha).min(), _SLOPES)[:, None]
-    low, high = alpha[0] - span, alpha[-1] + span
+    span, weight = alpha[-1] - alpha[0], 1 / (se**2 + (_SHAPE_DOUBT * gap) ** 2)
+    slopes = np.geomspace(0.01 / span, 10 / np.diff(alpha).min(), _SLOPES)[:, None]
+    low, high, depths = alpha[0] - span, alpha[-1] + span, _DEPTHS[:, None, None]
     for _ in range(3):  # later passes resolve a narrow peak
         places = np.linspace(low, high, _PLACES)
-        rise = np.tanh(slopes * (alpha - places[:, None, None]) / 2)
-        curve = 4 * height * rise / (2 + height + (2 - height) * rise)
-        doubts = [0.5 * curve, 0.3 * curve * rise, 0.3 * curve * rise**2]
-        *_, chi2 = least_squares([], doubts, gap - curve, se)
+        rise = np.tanh(slopes * (alpha - places[:, None, None, None]) / 2)
+        curve = 2 * height * depths * rise / (depths + 1 + (depths - 1) * rise)
+        scale = np.clip((curve * gap) @ weight / (curve**2 @ weight), *_HEIGHTS)
+        chi2 = ((gap - scale[..., None] * curve) ** 2 @ weight).reshape(_PLACES, -1)
         excess = (chi2 - chi2.min()) / misfit_scale(chi2.min(), len(gap) - 2)
         likely = np.flatnonzero(excess.min(axis=1) < 30)
         low, high = places[[max(likely[0] - 1, 0), min(likely[-1] + 1, _PLACES - 1)]]

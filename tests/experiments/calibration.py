@@ -41,6 +41,8 @@ BEST_WALKSAT, BEST_FMS = Truth("best-param", 0.455, 0.007), Truth("best-param", 
 CROSSINGS_2 = Truth("threshold", 2.0, 0.001)
 CROSSING_WALK = Truth("crossing", {"energy": 2.539, "solved": 2.58}, 0.005)
 CROSSING_WALKSAT = Truth("crossing", {"energy": 3.649, "solved": 3.677}, 0.004)
+# That of the energy is published, by Angelini et al.
+CROSSING_ANNEAL = Truth("crossing", {"energy": 3.7471, "solved": 3.77}, 0.005)
 TTS_XOR = Truth("tts-exponent", 0.054, 0.003)
 
 _XOR, _FMS = "--model xor", "--rule fms --param eta=0.8"
@@ -97,6 +99,9 @@ GRIDS = [
     Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.4,2.5,3,4,5 --instances 300"),
     Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.8:3.4:0.2"),
     Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.4:2.9:0.1 --instances 1000"),
+    Grid(
+        CROSSING_ANNEAL, "success --rule anneal --n 1024,2048 --cutoff n**2/32 --alpha 3.5:4:0.25"
+    ),
     Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3,3.5,4,4.5"),
     Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3.1:4.1:0.1 --instances 30"),
     Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3.3:3.9:0.15 --instances 400", True),

@@ -7,7 +7,6 @@ import numpy as np
 
 from rwsat_cli.experiments.analysis.entry import Entry, Statistic
 from rwsat_cli.experiments.analysis.growth import fit_rate
-from rwsat_cli.experiments.analysis.notes import Remark
 from rwsat_cli.experiments.analysis.samples import Sample
 from rwsat_cli.experiments.analysis.series import (
     FEWEST_FORMULAS,
@@ -38,10 +37,6 @@ _CUTOFFS_PER_OCTAVE, _MOST_CUTOFFS = 4, 64
 # How large a power of n may well stand in front of the exponential, in a count of steps.
 _POWER = 1.0
 
-_TOO_HOPEFUL = (
-    "tts99 is too low where the runs on a formula are too few to show 99% although all were "
-    "solved: trust tts99_best, or raise --runs."
-)
 _TOO_FEW = f"No tts-exponent: it needs two sizes with tts99_best and {FEWEST_FORMULAS} formulas."
 _LEFT_OUT = "tts-exponent uses only sizes with tts99_best: raise the cutoff or --runs."
 _ONLY_BOUNDED = (
@@ -90,8 +85,6 @@ def add_best_times(entries: list[Entry]) -> None:
             if time.value > 0:
                 best = {"tts99_best": time.value, "tts99_best_se": time.se, "best_cutoff": cutoff}
                 entry.values |= best
-            if time.value - time.se > entry["tts99"]:
-                entry.remarks.append(Remark(_TOO_HOPEFUL))
 
 
 def exponent_fits(entries: list[Entry]) -> Iterator[Outcome]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.experiments.synthetic import only_row, says, success_rows, summarize
+from tests.experiments.synthetic import only_row, success_rows, summarize
 
 REPEATS = np.log(100)
 
@@ -41,7 +41,8 @@ def test_a_short_cutoff_is_found_where_late_runs_are_lost():
 
 def test_a_few_runs_that_were_all_solved_do_not_show_99_per_cent():
     steps = np.random.default_rng(0).exponential(1000, (200, 5))
-    assert says(summarize(success_rows(steps, 2500)), "tts99 is too low", "--runs")
+    row = only_row(summarize(success_rows(steps, 2500)))
+    assert abs(row["tts99"] - 1000 * REPEATS) < 2 * row["tts99_se"]
 
 
 def test_the_best_time_agrees_between_few_runs_and_many_on_real_formulas(rows_of):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rwsat_cli
-from rwsat_cli.stats.crossing import limit_of
+from rwsat_cli.stats.crossing import crossing_of, limit_of
 from tests.experiments.calibration import CROSSING_WALK, holds
 
 
@@ -35,3 +35,10 @@ def test_the_limit_is_that_of_the_form_within_its_error():
 def test_crossings_that_do_not_level_off_leave_the_limit_open():
     n = 100 * 2.0 ** np.arange(4)
     assert limit_of(n, 3 + 0.1 * np.log2(n), np.full(4, 0.01)).se > 0.18
+
+
+def test_a_small_precise_gap_gives_a_precise_crossing():
+    alpha = np.linspace(3.7, 3.8, 5)
+    fitted = crossing_of(alpha, 1.7 * (alpha - 3.746), np.full(5, 0.01), 2 / 3)
+    assert fitted.value == pytest.approx(3.746, abs=0.002)
+    assert 0.002 < fitted.se < 0.005
