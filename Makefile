@@ -1,20 +1,43 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-INSTALLED := .venv/installed
+PIP := $(BIN)/pip --quiet --disable-pip-version-check
 SANITIZED := build/sanitize
 FUZZ_SECONDS ?= 600
 
-.PHONY: install demo test lint verify sanitize fuzz benchmark clean
+.PHONY: rwsat install demo test lint verify sanitize fuzz benchmark clean
 
-install: $(INSTALLED)
+# Installs one list of pyproject.toml. Through `pip install .`, each would build the kernel again.
+install_listed = $(BIN)/python -c 'import tomllib; \
+	project = tomllib.load(open("pyproject.toml", "rb"))["project"]; print(*$(1), sep="\n")' \
+	| $(PIP) install --no-compile --requirement /dev/stdin
 
-$(INSTALLED): pyproject.toml setup.py $(shell find csrc -type f)
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,dev]'
-	$(BIN)/python -m compileall -q rwsat_cli
-	touch $@
+$(BIN)/pip:
+	@echo "Making a Python environment in .venv"
+	@$(PYTHON) -m venv .venv
 
-demo: install
+.venv/libraries: pyproject.toml | $(BIN)/pip
+	@echo "Installing numpy, pandas, matplotlib and the other libraries"
+	@$(call install_listed,project["dependencies"])
+	@touch $@
+
+.venv/kernel: pyproject.toml setup.py $(shell find csrc -type f) | $(BIN)/pip
+	@echo "Compiling the kernel on all cores"
+	@$(PIP) install --no-deps --editable .
+	@touch $@
+
+.venv/tools: pyproject.toml | .venv/libraries
+	@echo "Installing Dask and the development tools"
+	@$(call install_listed,sum(project["optional-dependencies"].values(), []))
+	@touch $@
+
+# The command alone. Downloads and compilers work side by side.
+rwsat:
+	@$(MAKE) --silent --jobs 2 .venv/libraries .venv/kernel
+
+install:
+	@$(MAKE) --silent --jobs 2 .venv/tools .venv/kernel
+
+demo: rwsat
 	$(BIN)/rwsat run configs/demo.toml
 	$(BIN)/rwsat plot results/demo.parquet -o results/demo.png
 
@@ -45,7 +68,7 @@ sanitize: install
 # The readers under libFuzzer and the sanitizers. Needs GCC on x86-64 Linux.
 # make fuzz FUZZ_SECONDS=60 TARGETS=journal
 fuzz: install
-	$(BIN)/pip install --quiet --disable-pip-version-check 'atheris>=2.3'
+	$(PIP) install 'atheris>=2.3'
 	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(TARGETS)
 
 # make benchmark UBCSAT=path/to/ubcsat, or AGAINST=path/to/another/rwsat

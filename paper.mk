@@ -14,7 +14,7 @@ figures_of = $(patsubst configs/%.toml,results/%.$(FORMAT),$(sort $(wildcard con
 paper: $(call figures_of,paper)
 beyond: $(call figures_of,beyond)
 
-results/%.parquet: configs/%.toml install always
+results/%.parquet: configs/%.toml rwsat always
 	$(BIN)/rwsat run $< -o $@ $(RUN)
 
 results/%.$(FORMAT): results/%.parquet

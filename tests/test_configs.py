@@ -84,7 +84,7 @@ def test_a_small_copy_gives_the_figure_that_its_name_promises(rwsat, tmp_path, p
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 @pytest.mark.parametrize("target", ["paper", "beyond"])
 def test_make_runs_and_draws_every_config_of_its_folder(target):
-    command = ["make", "--dry-run", "--old-file=install", "--file=paper.mk", target]
+    command = ["make", "--dry-run", "--old-file=rwsat", "--file=paper.mk", target]
     plan = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     names = [f"{target}/{path.stem}" for path in CONFIGS if path.parent.name == target]
     assert names
