@@ -26,6 +26,7 @@ class Grid(NamedTuple):
 
 SAT_3, XOR_3 = Truth("threshold", 2.669, 0.002), Truth("threshold", 0.3388, 0.0007)
 SAT_4, SAT_5 = Truth("threshold", 4.30, 0.012), Truth("threshold", 6.97, 0.013)
+SAT_2, XOR_2 = Truth("threshold", 1, 0), Truth("threshold", 0.5, 0)
 FMS = Truth("threshold", 2.87, 0.007)
 TRES_1, TRES_2 = Truth("tres", 0.19444, 0.0001), Truth("tres", 0.4040, 0.0003)
 TRES_25 = Truth("tres", 0.955, 0.003)
@@ -40,6 +41,8 @@ BEST_WALKSAT, BEST_FMS = Truth("best-param", 0.455, 0.007), Truth("best-param", 
 CROSSINGS_2 = Truth("threshold", 2.0, 0.001)
 CROSSING_WALK = Truth("crossing", {"energy": 2.539, "solved": 2.58}, 0.005)
 CROSSING_WALKSAT = Truth("crossing", {"energy": 3.649, "solved": 3.677}, 0.004)
+# That of the energy is published, by Angelini et al.
+CROSSING_ANNEAL = Truth("crossing", {"energy": 3.7471, "solved": 3.77}, 0.005)
 TTS_XOR = Truth("tts-exponent", 0.054, 0.003)
 
 _XOR, _FMS = "--model xor", "--rule fms --param eta=0.8"
@@ -63,6 +66,11 @@ GRIDS = [
     Grid(
         XOR_3, f"plateau {_XOR} --n 2e4 --alpha 0.37,0.38,0.4,0.43 --t-min 30 --instances 8", True
     ),
+    Grid(SAT_2, "plateau --k 2 --n 2000 --alpha 1:3:0.25 --t-max 15 --instances 5"),
+    Grid(SAT_2, "plateau --k 2 --n 1e4 --alpha 0.9:1.3:0.05 --t-max 6"),
+    Grid(SAT_2, f"plateau {_FMS} --k 2 --n 3000 --alpha 1.2,1.4,1.6,2 --t-max 15 --instances 5"),
+    Grid(XOR_2, f"plateau {_XOR} --k 2 --n 3000 --alpha 0.55:0.8:0.05 --instances 5"),
+    Grid(SAT_2, "plateau --k 2 --n 2e4 --alpha 1.15,1.2,1.3,1.5,2 --t-max 9", True),
     Grid(XOR_3, f"tres {_XOR} --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40"),
     Grid(SAT_3, "tres --n 1e4 --alpha 0.5:2.5:0.5 --instances 40"),
     Grid(SAT_3, "tres --n 5000 --alpha 0.3:2.1:0.3"),
@@ -91,6 +99,9 @@ GRIDS = [
     Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.4,2.5,3,4,5 --instances 300"),
     Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.8:3.4:0.2"),
     Grid(CROSSING_WALK, f"{_WALK_PAIR} 2.4:2.9:0.1 --instances 1000"),
+    Grid(
+        CROSSING_ANNEAL, "success --rule anneal --n 1024,2048 --cutoff n**2/32 --alpha 3.5:4:0.25"
+    ),
     Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3,3.5,4,4.5"),
     Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3.1:4.1:0.1 --instances 30"),
     Grid(CROSSING_WALKSAT, f"{_WALKSAT_PAIR} 3.3:3.9:0.15 --instances 400", True),

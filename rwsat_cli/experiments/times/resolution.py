@@ -76,7 +76,8 @@ class Resolution(Experiment[S]):
 
     def measure(self, point: Point[S], results: Results, cancelled: Cancelled) -> Measured:
         solved = results["solved"]
-        satisfiable, decided = solved.copy(), solved.copy()
+        decided = solved | point.source.is_planted
+        satisfiable = decided.copy()
         if is_worth_asking(point.source) and not solved.all():
             instances, index = np.unique(results["instance"][~solved], return_inverse=True)
             verdicts = [
