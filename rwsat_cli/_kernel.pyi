@@ -146,6 +146,9 @@ class Walker:
     @property
     def lanes(self) -> int: ...
     @property
+    def trials(self) -> int:
+        """The whole stretches up to a restart that a run has room for; 0 without restarts."""
+    @property
     def pending(self) -> int:
         """Runs fed and not yet returned. With fewer than `lanes`, a lane is idle."""
     @property

@@ -18,6 +18,7 @@ PAGES = [
     "find-a-threshold.md",
     "input.md",
     "sweeps.md",
+    "annealing.md",
     "reading-results.md",
 ]
 

@@ -140,6 +140,10 @@ cdef class Walker:
         return self.native.lanes.count
 
     @property
+    def trials(self):
+        return self.native.setup.restart and self.native.setup.cutoff // self.native.setup.restart
+
+    @property
     def pending(self):
         return c.walker_pending(&self.native)
 

@@ -96,7 +96,7 @@ def attempts(
                 return
             best_unsat = min(best_unsat, int(results["best_unsat"][0]))
         spent += walker.flips
-        trials = settings.runs * (cutoff // restart) if restart else 0
+        trials = settings.runs * walker.trials
         yield Attempt(rule, params, walker.flips, None, trials, best_unsat)
 
 

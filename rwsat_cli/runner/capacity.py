@@ -89,7 +89,9 @@ def _peaks(measurement: Measurement[Any], work: Work, workers: int, lanes: int |
     """The memory of each worker that can be busy with this point."""
     runs = max(math.ceil(work.size / workers), min(work.size, work.point.together))
     formulas = min(runs, work.missing.share.instances)
-    return [walker_bytes(measurement, work.point, lanes, formulas, runs)] * min(workers, work.size)
+    share = work.missing.share
+    busy = min(workers, work.size, share.instances * math.ceil(share.runs / work.point.together))
+    return [walker_bytes(measurement, work.point, lanes, formulas, runs)] * busy
 
 
 def walker_bytes(

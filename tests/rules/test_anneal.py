@@ -1,5 +1,6 @@
 """The commands that take `anneal`, and those that refuse it."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -62,3 +63,15 @@ def test_a_formulas_runs_go_to_one_worker_together(rwsat, monkeypatch):
 )
 def test_it_is_refused_where_it_has_no_meaning(refusal, line, message):
     assert message in refusal(line)
+
+
+def test_solve_counts_trials_of_whole_sweeps(rwsat):
+    line = "solve - --rule anneal --cutoff 41 --restart 2.5"
+    out = rwsat(line, stdin=b"1 0 -1 0 2 0", expect=0).out
+    assert "after 40 flips\nc 10 trials" in out
+
+
+def test_256_runs_at_a_million_variables_keep_their_lanes_in_1_gb(rwsat, monkeypatch):
+    monkeypatch.setattr("rwsat_cli.runner.sweep.usable_memory", lambda: 10**9)
+    line = "success --rule anneal --n 1e6 --alpha 4.2 --runs 256 --instances 9 --workers 8"
+    assert re.search(r"about [89]\d\d MB with 1 worker", rwsat(f"{line} --dry-run", expect=0).out)

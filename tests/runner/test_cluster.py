@@ -57,6 +57,11 @@ def dask(tmp_path_factory):
         yield running
 
 
+def test_annealing_with_fresh_signs_gives_the_same_rows(rows_of, dask):
+    line = "success --rule anneal --n 60 --alpha 4 --instances 3 --runs 300 --fresh-signs"
+    assert rows_of(f"{line} --scheduler {dask.file}") == rows_of(line)
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_file(rwsat, dask):
     sweep = "escape --n 30,100 --alpha 2,3.6 --instances 300 --runs 2 --t-max 500"
     with dask.worker() as doomed, started(f"{sweep} -o a.parquet --scheduler {dask.file}") as run:

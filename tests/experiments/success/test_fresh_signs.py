@@ -9,8 +9,8 @@ import rwsat_cli
 
 SMALL = "success --rule anneal,walk --n 30 --alpha 4 --instances 3 --t-max 10"
 MEANS = {"p_solved": "p_solved_se", "best_unsat_mean": "best_unsat_se"}
-# With the formulas and runs of one sweep, and the separate formulas that those runs must outdo. On
-# XOR the variables alone decide much, so formulas' means are skewed, and an error needs more of them.
+# With the formulas and runs of one sweep, and how many separate formulas those runs must outdo.
+# On XOR the variables alone decide much, so formulas' means are skewed, and an error needs more.
 POINTS = {
     "anneal": ({"rule": "anneal", "n": 64, "alpha": 4.2, "cutoff": "32*n"}, 10, 256, 80),
     "xor": ({"rule": "anneal", "model": "xor", "n": 48, "alpha": 0.7, "cutoff": "32*n"}, 40, 64, 4),
