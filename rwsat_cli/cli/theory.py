@@ -9,12 +9,14 @@ import pyarrow as pa
 from rwsat_cli.cli.screen import say, show_notes
 from rwsat_cli.cli.tabulate import Record, cell_text, show_columns, split_constants
 from rwsat_cli.rules import RULE_COLUMNS
+from rwsat_cli.theory.prediction import BY_ORDER
 
 _MOST_READ, _MOST_LINES = 20_000, 210
 _SCHOENING = (
     "schoening is an upper bound for any satisfiable formula, and holds to leading exponential "
     "order in n."
 )
+_CLUSTERS = "A bracket is a clause, and its letters are the variables that it shares."
 _NO_VALUE = (
     "null stands where a method has no value, as for tres above its threshold; "
     "docs/theory.md lists the cases."
@@ -32,6 +34,8 @@ def show(table: pa.Table, stream: TextIO) -> None:
             say("", stream)
         whole &= _show_quantity(quantity, rows, stream)
     notes = [_SCHOENING] if any(row["method"] == "schoening" for row in records) else []
+    if "clusters" in blocks:
+        notes.append(_CLUSTERS)
     if any(row["value"] is None for row in records):
         notes.append(_NO_VALUE)
     if not whole:
@@ -44,9 +48,9 @@ def show(table: pa.Table, stream: TextIO) -> None:
 
 def _show_quantity(quantity: str, rows: Sequence[Record], stream: TextIO) -> bool:
     """Returns whether every row was shown."""
-    is_series = quantity.endswith("-series")
-    names = ["source", "model", "k", "alpha", *RULE_COLUMNS, "u", "t", "phi0", "j"]
-    names += ["order"] * is_series
+    is_series = quantity in BY_ORDER
+    names = ["source", "model", "k", "alpha", *RULE_COLUMNS, "u", "t", "phi0", "y", "j"]
+    names += ["order", "cluster", "multiplicity"] * is_series
     lines: dict[tuple[object, ...], tuple[Record, dict[str, float | None]]] = {}
     headings: dict[str, None] = {}
     for row in rows:
@@ -72,6 +76,8 @@ def _value_text(values: dict[str, float | None], heading: str, digits: int) -> s
 
 
 def _heading(row: Record, is_series: bool) -> str:
+    if row["quantity"] == "clusters":
+        return "mean flips"
     if row["order"] is not None and not is_series:
         return f"{row['method']}(order={row['order']})"
     if row["n"] is not None and row["source"] is None:

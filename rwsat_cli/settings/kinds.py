@@ -92,20 +92,23 @@ class Integer:
 
 @dataclass(frozen=True)
 class Real:
-    """A finite number that is not negative, rounded to `decimals` places if that is set."""
+    """A finite number, negative only if `signed`, and rounded to `decimals` places if set."""
 
     positive: bool = False
     decimals: int | None = None
+    signed: bool = False
     metavar = "NUMBER"
 
     def describe(self) -> str:
+        if self.signed:
+            return "a finite number"
         return "a finite number above 0" if self.positive else "a finite number, 0 or more"
 
     def parse(self, value: object) -> float:
         number = float(_decimal(value, self))
-        if number < 0 or (self.positive and number == 0):
+        if (number < 0 and not self.signed) or (self.positive and number == 0):
             raise _refusal(value, self)
-        return self.rounded(abs(number))
+        return self.rounded(number + 0.0)  # -0 becomes 0
 
     def doubts(self, value: object) -> Iterator[str]:
         """A ratio of 4.000 is ordinary, but a time of 10.000 may be ten thousand."""

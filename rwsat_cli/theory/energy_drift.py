@@ -57,24 +57,60 @@ class EnergyDrift:
 
     def large_deviation(self) -> Columns:
         phi0 = self.question.energies
-        pi = in_batches(self._pi, phi0) if self.ratio > 1 else phi0 * np.nan
-        return {"phi0": phi0, "value": pi}
+        return {"phi0": phi0, "value": while_walking(self.question, self.tres(), self._pi, phi0)}
+
+    def generating(self) -> Columns:
+        y = self.question.tilts
+        g = while_walking(self.question, self.tres(), lambda y: self._tilted(y, 0 * y), y)
+        return {"y": y, "value": g}
 
     def _slope(self, y: Floats) -> Floats:
-        """g'(y) on the plateau: alpha times the energy that the tilt y makes typical."""
+        """dg / dy: alpha times the energy that the tilt y makes typical."""
         y = y + TINY
-        return (self.ratio - y / np.expm1(y)) / (self.question.k * (np.exp(-y) + self.fragility))
+        drift = self.ratio - self._tilt_gained(y) / np.expm1(y)
+        return drift / (self.question.k * (np.exp(-y) + self.fragility))
+
+    def _tilt_gained(self, y: Floats) -> Floats:
+        """y less its value at t = 0, along the characteristic of the equation for g.
+
+        On it (e^y - 1) / (1 + fragility e^y) grows at the rate at which phi0 relaxes.
+        """
+        if self.question.time is None:
+            return y
+        x, fragility = np.exp(y), self.fragility
+        elapsed = self.ratio * self.question.patterns * self.question.time
+        left, spent = math.exp(-elapsed), -math.expm1(-elapsed)
+        start = spent + x * (fragility + left)
+        change = spent * np.expm1(y) * (1 + fragility * x) / start
+        factor = x * (1 + fragility * (left + spent * x)) / start
+        return np.where(change > -0.5, np.log1p(change), np.log(factor))
 
     def _pi(self, phi0: Floats) -> Floats:
+        energy = self.question.alpha * phi0
+        return self._tilted(where_reached(self._slope, energy, LOWEST_TILT, HIGHEST_TILT), energy)
+
+    def _tilted(self, y: Floats, energy: Floats) -> Floats:
+        """g(y) - energy * y."""
         from scipy.integrate import fixed_quad
 
-        energy = self.question.alpha * phi0
-        tilt = where_reached(self._slope, energy, LOWEST_TILT, HIGHEST_TILT)
-
         def excess(share: Floats) -> Floats:
-            return np.asarray(self._slope(tilt[:, None] * share) - energy[:, None])
+            return np.asarray(self._slope(y[:, None] * share) - energy[:, None])
 
-        return np.asarray(tilt * fixed_quad(excess, 0, 1, n=_NODES)[0])
+        return np.asarray(y * fixed_quad(excess, 0, 1, n=_NODES)[0])
+
+
+def while_walking(
+    question: Question, tres: float, curve: Callable[[Floats], Floats], points: Floats
+) -> Floats:
+    """pi or g at the question's time; NaN if the typical run has ended by then.
+
+    Their equation does not stop at a solution, so later its likeliest paths would pass through one.
+    """
+    if question.time is None:
+        ended = question.alpha <= (question.patterns - 1) / question.k
+    else:
+        ended = question.time > tres
+    return points * np.nan if ended else in_batches(curve, points)
 
 
 def drift_quantities(

@@ -27,15 +27,20 @@ QUANTITIES = {
     "ground-state": ("alpha",),
     "tres": ("alpha",),
     "tres-series": (),
+    "clusters": (),
     "g-series": ("alpha",),
     "zeta": ("alpha",),
-    "large-deviation": ("alpha", "phi0"),
+    "large-deviation": ("alpha", "phi0", "time"),
+    "generating": ("alpha", "y", "time"),
     "moments": ("alpha",),
 }
 """What each quantity is a function of, beside the model and k."""
+BY_ORDER = ("tres-series", "clusters", "g-series")
+"""The quantities that have rows for every order up to the one asked for."""
 LARGEST_K = 32
 LARGEST_ALPHA = 1e12
 LATEST_TIME = 1e15
+LARGEST_TILT = 30
 
 
 class NotApplicable(InputError):
@@ -57,17 +62,20 @@ def predict(
     t: ArrayLike | None = None,
     u: ArrayLike | None = None,
     phi0: ArrayLike | None = None,
+    y: ArrayLike | None = None,
+    time: float | None = None,
 ) -> Columns:
     """One quantity by one method, as arrays of equal length named like the theory table's columns.
 
     `value` is always there, NaN where the method has none: `predict("tres", "pade", alpha=2)` has
     one row. `trajectory` and `types` need the times `t` or `u`, `large-deviation` the energies
-    `phi0`, `chain` the size `n`, and a rule its `params`. A custom rule reads
+    `phi0`, and `generating` the tilts `y`; these two are taken at `time`, or else on the plateau.
+    `chain` needs the size `n`, and a rule its `params`. A custom rule reads
     `custom; weight = ...; accept = ...`. A `formula` replaces `model`, `k` and `alpha`.
     Raises InputError if the method does not apply.
     """
-    curves = map(_as_floats, (t, u, phi0))
-    question = Question(model, k, alpha, rule, params, formula, n, order, *curves)
+    t, u, phi0, y = map(_as_floats, (t, u, phi0, y))
+    question = Question(model, k, alpha, rule, params, formula, n, order, t, u, phi0, y, time)
     return answer(quantity, method, question)
 
 
@@ -80,7 +88,7 @@ def answer(quantity: str, method: str, question: Question) -> Columns:
     columns = dict(result) if isinstance(result, dict) else {"value": np.array([float(result)])}
     values = columns["value"]
     columns["value"] = np.where(np.isfinite(values), values + 0.0, np.nan)
-    for name, setting in (("order", question.order), ("n", question.n)):
+    for name, setting in (("order", question.order), ("n", question.n), ("t", question.time)):
         if setting is not None:
             columns.setdefault(name, np.full(len(values), setting))
     return columns
@@ -123,7 +131,8 @@ def checked(quantity: str, name: str, question: Question) -> Question:
                 f"k = {question.k}, {question.rule}); the lowest order is {orders[0]} and the "
                 f"highest in reach is {orders[-1]}"
             )
-    return replace(question, order=order, n=question.n if method.takes_n else None)
+    time = question.time if "time" in QUANTITIES[quantity] else None
+    return replace(question, order=order, n=question.n if method.takes_n else None, time=time)
 
 
 def _refusal(quantity: str, name: str, reason: str, question: Question) -> str:
@@ -166,6 +175,10 @@ def _check_numbers(quantity: str, question: Question) -> None:
         raise InputError(f"{quantity} needs times t or u, from 0 to {LATEST_TIME:g}")
     if "phi0" in needs and (question.phi0 is None or not _within(question.phi0, 1)):
         raise InputError(f"{quantity} needs values of phi0 from 0 to 1")
+    if "y" in needs and (question.y is None or not _within(abs(question.y), LARGEST_TILT)):
+        raise InputError(f"{quantity} needs values of y from -{LARGEST_TILT} to {LARGEST_TILT}")
+    if "time" in needs and not 0 <= (question.time or 0) <= LATEST_TIME:
+        raise InputError(f"{quantity} needs a time from 0 to {LATEST_TIME:g}")
 
 
 def _within(values: Floats, highest: float) -> bool:

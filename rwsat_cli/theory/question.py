@@ -34,6 +34,9 @@ class Question:
     t: Floats | None = None
     u: Floats | None = None
     phi0: Floats | None = None
+    y: Floats | None = None
+    time: float | None = None
+    """The t at which the law of the energy is wanted; None for the plateau."""
 
     @property
     def patterns(self) -> int:
@@ -52,6 +55,12 @@ class Question:
         """The values of phi0 asked for."""
         assert self.phi0 is not None
         return self.phi0
+
+    @property
+    def tilts(self) -> Floats:
+        """The values of y asked for."""
+        assert self.y is not None
+        return self.y
 
 
 def no_obstacle(quantity: str, question: Question) -> str | None:

@@ -24,6 +24,13 @@ def test_a_long_table_is_cut_with_a_note(rwsat):
     assert "5,001 rows" in lines[-1]
 
 
+def test_the_clusters_fit_in_80_columns(rwsat):
+    lines = rwsat("theory --quantity clusters --k 2", expect=0).out.splitlines()
+    assert lines[1].split() == ["order", "cluster", "multiplicity", "mean", "flips"]
+    assert lines[4].split() == ["2", "(ab)(a)(b)", "4", str(125 / 128)]
+    assert max(map(len, lines)) <= 80
+
+
 def test_analyze_reads_the_table_back(rwsat):
     rwsat("theory --quantity threshold --method markov --k 2 -o t.parquet", expect=0)
     csv = rwsat("analyze t.parquet --table runs --format csv", expect=0).out

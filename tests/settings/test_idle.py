@@ -15,7 +15,7 @@ OTHER = {
     **{"rule": "fms", "rule_param": "0.2", "param": "eta=0.2", "runs": "2", "seed": "1"},
     **{"t_max": "1.5", "t_min": "0.5", "u_max": "1", "restart": "0.5", "samples": "3"},
     **{"types": None, "population": "7", "order": "2", "phi0": "0.1", "instance": "1"},
-    **{"rel_error": "0.5", "cutoff": "2*n", "t_first": "0.1"},
+    **{"rel_error": "0.5", "cutoff": "2*n", "t_first": "0.1", "y": "-0.5", "time": "0.1"},
 }
 # These choose the line itself.
 CHOICES = {"cnf", "method", "quantity"}

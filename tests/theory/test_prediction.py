@@ -31,6 +31,8 @@ BOUNDS = {
         ("g-series", "types"),
         ("zeta", "markov types types-series large-k schoening"),
         ("large-deviation", "markov types chain"),
+        ("generating", "markov types"),
+        ("clusters", "cluster"),
         ("moments", "first second"),
     ],
 )
@@ -46,7 +48,7 @@ def test_the_methods_of_each_quantity(quantity, methods):
 def test_the_edges_give_a_sane_number_or_none(model, k, ratio):
     alpha = ratio * value("threshold", "markov", model=model, k=k)
     times = np.array([0, 1e-9, 3]) / (2**k if model == "sat" else 2)
-    curves = {"t": times, "phi0": np.array([0, 1e-7, 1])}
+    curves = {"t": times, "phi0": np.array([0, 1e-7, 1]), "y": np.array([-30, 0, 30])}
     point = {"model": model, "k": k, "alpha": alpha, "n": 20, "order": 2}
     for quantity in QUANTITIES:
         for method in applicable_methods(quantity, Question(**point, **curves)):

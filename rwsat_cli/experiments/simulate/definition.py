@@ -89,6 +89,7 @@ class Simulate(Experiment[SimulateSettings]):
     figures: ClassVar = {
         "trajectory": "simulate.trajectory_figure",
         "types": "simulate.types_figure",
+        "distribution": "simulate.distribution_figure",
     }
 
     def conditions(self, point: Point[SimulateSettings]) -> dict[str, Any]:

@@ -28,21 +28,24 @@ _COLUMNS = (
     Column("method", TEXT, "How it was computed."),
     Column("model", TEXT, "`sat` or `xor`; a file with both kinds of clause is `mixed`."),
     Column("k", INTEGER, "Variables per clause; null for a file of differing lengths."),
-    Column("alpha", REAL, "The ratio; null for `threshold` and `tres-series`."),
+    Column("alpha", REAL, "The ratio; null for `threshold`, `tres-series` and `clusters`."),
     Column("value", REAL, "The prediction; null where the method has none."),
     Column("source", TEXT, "A DIMACS file's name; else null."),
     Column("source_hash", TEXT, "A hash of that file's clauses."),
     Column("n", INTEGER, "Variables, for `chain` and for a file; else null."),
-    Column("order", INTEGER, "The power of a coefficient, or the last power of a series."),
+    Column("order", INTEGER, "The power of a coefficient or cluster, or a series' last power."),
     *(COMMON[name] for name in ("rule", "rule_param", "params", "model_params", *FORMULAS)),
-    Column("t", REAL, "The time of a curve; under `u_max`, the mean flips per clause."),
+    Column("t", REAL, "The time, null on the plateau; under `u_max`, the mean flips per clause."),
     Column("u", REAL, "The steps per clause under `u_max`; else null."),
     Column("phi0", REAL, "The energy at which `large-deviation` is taken."),
     Column("j", INTEGER, "For `types`, the number of true literals."),
+    Column("y", REAL, "The argument of `generating`.", since=2),
+    Column("cluster", TEXT, "For `clusters`, each clause with the variables it shares.", since=2),
+    Column("multiplicity", REAL, "That tree's copies per clause, over alpha^`order`.", since=2),
     *(COMMON[name] for name in ("format_version", "rwsat_version")),
 )
 _SCHEMA = Schema("theory", _COLUMNS)
-_ANSWERED = ("value", "order", "t", "u", "phi0", "j")
+_ANSWERED = ("value", "order", "t", "u", "phi0", "j", "y", "cluster", "multiplicity")
 
 
 class Theory(Calculation[TheorySettings]):
@@ -76,14 +79,19 @@ def _compute(tasks: Sequence[Task], notify: Notify | None) -> pa.Table:
         seconds[task.method] += time.monotonic() - started
     common = dict.fromkeys(_SCHEMA.by_name)
     common |= {"command": "theory", "format_version": FORMAT_VERSION, "rwsat_version": VERSION}
-    values = {}
-    for name in _ANSWERED:
-        parts = [part.get(name, np.nan * part["value"]) for part in answers]
-        column = pa.array(np.concatenate(parts, dtype=float), from_pandas=True)
-        values[name] = column.cast(_SCHEMA.by_name[name].type)
+    values = {name: _gathered(_SCHEMA.by_name[name], answers) for name in _ANSWERED}
     task_of_row = np.repeat(np.arange(len(tasks)), [len(part["value"]) for part in answers])
     labels = [common | task.label for task in tasks]
     return Piece(labels, task_of_row, pa.table(values)).table(_SCHEMA.arrow)
+
+
+def _gathered(column: Column, answers: Sequence[Columns]) -> pa.Array:
+    """The column through all answers, null in those that lack it."""
+    parts = [part.get(column.name, np.nan * part["value"]) for part in answers]
+    cells = np.concatenate(parts, dtype=object if column.type == TEXT else float)
+    return pa.array(cells, TEXT if column.type == TEXT else REAL, from_pandas=True).cast(
+        column.type
+    )
 
 
 EXPERIMENT = Theory()

@@ -1,14 +1,15 @@
 """A theory table by itself: a panel for each quantity."""
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.experiments.theory.large_k_figure import draw_scaled_series, follows_k
-from rwsat_cli.plots.canvas import add_legend, new_panels, series_of
+from rwsat_cli.plots.canvas import Series, add_legend, explain, new_panels, series_of
 from rwsat_cli.plots.curves import DASHES
-from rwsat_cli.plots.labels import AXIS, RULE, groups, literal, title
+from rwsat_cli.plots.labels import AXIS, RULE, described, differing, groups, literal, title
 from rwsat_cli.system.errors import InputError
 
 _PARAMETERS = ("method", "model", "k", "source", "alpha", *RULE, "n", "order", "j")
@@ -16,6 +17,8 @@ _ABSCISSAS = {
     "trajectory": ("u", "t"),
     "types": ("u", "t"),
     "large-deviation": ("phi0",),
+    "generating": ("y",),
+    "clusters": ("order",),
     "tres-series": ("order",),
     "g-series": ("order",),
     "threshold": ("k",),
@@ -27,7 +30,10 @@ _ORDINATES = AXIS | {
     "threshold": r"threshold, $\alpha_d$",
     "tres-series": r"coefficient of $t_\mathrm{res}$",
     "g-series": "coefficient of $g$",
+    "generating": "generating function, $g(y)$",
+    "clusters": "mean flips that solve a cluster",
 }
+_LINES = ("-", *DASHES)
 _MOST_MARKED = 15
 
 
@@ -42,19 +48,10 @@ def draw(figure: Figure, data: Plotted) -> None:
             draw_scaled_series(axes, rows)
             continue
         x = _abscissa(quantity, rows)
-        along = {x, "params"} if x == "rule_param" else {x}
-        series = series_of(rows.sort_values(x), [name for name in _PARAMETERS if name not in along])
-        methods = sorted(set(rows["method"]))
-        for one in series:
-            axes.plot(
-                one.rows[x],
-                one.rows["value"],
-                color=one.colour,
-                ls=("-", *DASHES)[methods.index(one.key["method"]) % (len(DASHES) + 1)],
-                marker=one.marker if len(one.rows) <= _MOST_MARKED else "",
-                ms=4.5,
-                label=one.label if len(series) > 1 else literal(one.key["method"]),
-            )
+        if quantity in ("large-deviation", "generating"):
+            series = _draw_laws(axes, rows, x)
+        else:
+            series = _draw_series(axes, rows, x, joined=quantity != "clusters")
         wide = 0 < 100 * rows["value"].min() < rows["value"].max()
         if wide and (x in ("order", "k") or quantity == "tres"):
             axes.set_yscale("log")
@@ -62,9 +59,43 @@ def draw(figure: Figure, data: Plotted) -> None:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         ensemble = {n: rows[n].iloc[0] if rows[n].nunique() == 1 else None for n in ("model", "k")}
         heading = title(ensemble, [one.key for one in series]) if ensemble["model"] else ""
-        axes.set(title=heading, xlabel=AXIS.get(x, x))
+        axes.set(title=heading, xlabel=AXIS.get(x, "tilt, $y$" if x == "y" else x))
         axes.set(ylabel=_ORDINATES.get(quantity, literal(quantity)))
         add_legend(axes)
+
+
+def _draw_laws(axes: Axes, rows: pd.DataFrame, x: str) -> list[Series]:
+    """pi or g, with a colour for each ensemble and time, and a dash pattern for each method."""
+    series = series_of(rows.sort_values(x), ["model", "k", "alpha", "t"])
+    others = differing([one.key for one in series]) - {"t"}
+    methods = [key for key, _ in groups(rows, ["method", "n"])]
+    for one in series:
+        when = "plateau" if one.key["t"] is None else f"$t$ = {one.key['t']:g}"
+        label = ", ".join(filter(None, [described(one.key, others), when]))
+        axes.plot([], [], color=one.colour, lw=4, label=one.label and label)
+        for method, curve in groups(one.rows, ["method", "n"]):
+            ls = _LINES[methods.index(method) % len(_LINES)]
+            marker = one.marker if len(curve) <= _MOST_MARKED else ""
+            axes.plot(curve[x], curve["value"], color=one.colour, marker=marker, ms=4.5, ls=ls)
+            explain(axes, described(method, {"method", "n"}), ls=ls)
+    return series
+
+
+def _draw_series(axes: Axes, rows: pd.DataFrame, x: str, joined: bool) -> list[Series]:
+    along = {x, "params"} if x == "rule_param" else {x}
+    series = series_of(rows.sort_values(x), [name for name in _PARAMETERS if name not in along])
+    methods = sorted(set(rows["method"]))
+    for one in series:
+        axes.plot(
+            one.rows[x],
+            one.rows["value"],
+            color=one.colour,
+            ls=_LINES[methods.index(one.key["method"]) % len(_LINES)] if joined else "",
+            marker=one.marker if len(one.rows) <= _MOST_MARKED or not joined else "",
+            ms=4.5,
+            label=one.label if len(series) > 1 else literal(one.key["method"]),
+        )
+    return series
 
 
 def _abscissa(quantity: str, rows: pd.DataFrame) -> str:

@@ -21,7 +21,8 @@ from rwsat_cli.system.errors import InputError, Notify
 from rwsat_cli.system.limits import size_text, usable_memory
 from rwsat_cli.theory import METHODS, QUANTITIES, Question
 from rwsat_cli.theory.master_equation import peak_bytes
-from rwsat_cli.theory.prediction import NotApplicable, checked
+from rwsat_cli.theory.prediction import BY_ORDER, NotApplicable, checked
+from rwsat_cli.theory.question import Floats
 
 _BYTES_PER_ROW = 400
 
@@ -39,7 +40,7 @@ class TheorySettings(OutputSettings, GridSettings):
         tuple[int, ...],
         Setting(
             Axis(Integer(0)),
-            "The last power of a series.",
+            "The last power of a series. A cluster has order + 1 clauses.",
             PREDICTIONS,
             shown_default="5 in alpha, 4 in y0",
         ),
@@ -71,6 +72,26 @@ class TheorySettings(OutputSettings, GridSettings):
             "The energies of large-deviation.",
             PREDICTIONS,
             shown_default="from 0 to twice the initial energy",
+        ),
+    ] = ()
+    y: Annotated[
+        tuple[float, ...],
+        Setting(
+            Axis(Real(signed=True)),
+            "The arguments of generating, g(y).",
+            PREDICTIONS,
+            shown_default="from -1 to 1",
+            since=2,
+        ),
+    ] = ()
+    time: Annotated[
+        tuple[float, ...],
+        Setting(
+            Axis(Real()),
+            "Take large-deviation and generating after this many flips per clause.",
+            PREDICTIONS,
+            shown_default="on the plateau",
+            since=2,
         ),
     ] = ()
 
@@ -110,28 +131,30 @@ def plan(sweeps: Sequence[TheorySettings], notify: Notify) -> list[Task]:
     for sweep in sweeps:
         own = _sweep_tasks(sweep, notify)
         idle.append((sweep, _idle(sweep, own)))
-        curve = sweep.t_max, sweep.u_max, sweep.samples, sweep.phi0
+        curve = sweep.t_max, sweep.u_max, sweep.samples, sweep.phi0, sweep.y
         for task in own:
             points = curve if _is_curve(task.quantity) else None
-            tasks.setdefault((*task.label.values(), task.question.order, points), task)
+            asked = task.question.order, task.question.time, points
+            tasks.setdefault((*task.label.values(), *asked), task)
     note_idle(idle, notify)
     return list(tasks.values())
 
 
 def _is_curve(quantity: str) -> bool:
-    return not {"times", "phi0"}.isdisjoint(QUANTITIES[quantity])
+    return not {"times", "phi0", "y"}.isdisjoint(QUANTITIES[quantity])
 
 
 def _check_size(sweeps: Sequence[TheorySettings]) -> None:
     points = rows = 0
     for sweep in sweeps:
-        axes = sweep.model, sweep.k, sweep.alpha, sweep.cnf, sweep.n, sweep.order
+        axes = sweep.model, sweep.k, sweep.alpha, sweep.cnf, sweep.n, sweep.order, sweep.time
         count = math.prod(len(axis) or 1 for axis in axes)
         count *= sweep.rule_count()
         points += count
         for quantity in sweep.quantity:
             methods = [m for m in sweep.method or METHODS if quantity in METHODS[m].quantities]
-            curve = max(sweep.samples + 1, len(sweep.phi0)) if _is_curve(quantity) else 1
+            longest = max(sweep.samples + 1, len(sweep.phi0), len(sweep.y))
+            curve = longest if _is_curve(quantity) else 1
             rows += count * len(methods) * curve * (max(sweep.k) + 1 if quantity == "types" else 1)
     check_grid_size([points])
     if rows * _BYTES_PER_ROW > usable_memory():
@@ -179,9 +202,10 @@ def _idle(settings: TheorySettings, tasks: Sequence[Task]) -> dict[str, str]:
     def asked(*names: str) -> bool:
         return any(getattr(task.question, name) is not None for task in tasks for name in names)
 
-    used = {name: asked(name) for name in ("n", "order", "phi0")}
+    used = {name: asked(name) for name in ("n", "order", "phi0", "y", "time")}
     used |= {"t_max": asked("t"), "u_max": asked("u")}
-    used["samples"] = asked("t", "u") or (asked("phi0") and not settings.phi0)
+    unlisted = [name for name in ("phi0", "y") if not getattr(settings, name)]
+    used["samples"] = asked("t", "u", *unlisted)
     used["alpha"] = any("alpha" in QUANTITIES[task.quantity] for task in tasks)
     reason = "none of these predictions depends on it"
     return {name: reason for name, is_used in used.items() if not is_used}
@@ -218,8 +242,17 @@ def _questions(
                 listed if settings.phi0 else even_points(2 / question.patterns, settings.samples)
             )
             question = replace(question, phi0=energies)
+        if "y" in needs:
+            tilts = np.array(settings.y) if settings.y else _even_tilts(settings.samples)
+            question = replace(question, y=tilts)
+        moments = settings.time if "time" in needs else ()
         for rule, params in settings.rule_grid(question.k):
-            yield file, replace(question, rule=rule, params=params)
+            for time in moments or [None]:
+                yield file, replace(question, rule=rule, params=params, time=time)
+
+
+def _even_tilts(samples: int) -> Floats:
+    return np.arange(-samples, samples + 1, 2) / samples
 
 
 def _variants(
@@ -229,7 +262,7 @@ def _variants(
     method = METHODS[name]
     sizes = settings.n if method.takes_n else ()
     orders = settings.order if method.orders else ()
-    if orders and quantity.endswith("-series"):
+    if orders and quantity in BY_ORDER:
         orders = (max(orders),)
     for n, order in itertools.product(sizes or [None], orders or [None]):
         yield replace(question, n=n, order=order)

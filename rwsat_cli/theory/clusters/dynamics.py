@@ -32,6 +32,11 @@ class Process(NamedTuple):
         """That at which a clause by itself is mended; NaN if it never is."""
         return RULES[self.rule].lone_chance(*self.params) or np.nan
 
+    @property
+    def lone_time(self) -> float:
+        """The mean steps of a clause by itself, which may start satisfied."""
+        return 1 / ((2 if self.model == "xor" else 1 << self.k) * self.lone_rate)
+
 
 class Remnant(NamedTuple):
     """A tree that is left when a clause dies."""

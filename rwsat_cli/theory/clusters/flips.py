@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from rwsat_cli.theory.clusters.dynamics import Generator, Process, generator
-from rwsat_cli.theory.clusters.terms import terms_of_order
+from rwsat_cli.theory.clusters.terms import terms_of_order, whole_terms
 from rwsat_cli.theory.clusters.trees import Tree
 from rwsat_cli.theory.question import Floats
 
@@ -25,6 +25,11 @@ class StepCounts:
     def excess(self, tree: Tree) -> float:
         """The mean steps beyond those that its clauses would take apart; NaN if endless."""
         return self._solve(tree)[1]
+
+    def mean_flips(self, tree: Tree) -> float:
+        """The mean steps that solve the tree as a formula, over all signs and starts."""
+        excess = (w * self.excess(part) for part, w in whole_terms(self._process, tree))
+        return len(tree.clauses) * self._process.lone_time + math.fsum(excess)
 
     def _solve(self, tree: Tree) -> tuple[Floats, float]:
         if tree not in self._solved:

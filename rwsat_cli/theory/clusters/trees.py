@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from functools import cache
 from itertools import combinations
+from string import ascii_lowercase
 from typing import NamedTuple
 
 Edge = tuple[int, int]
@@ -26,6 +27,11 @@ class Tree(NamedTuple):
     @property
     def variables(self) -> int:
         return sum(map(len, self.clauses)) - len(self.clauses) + 1
+
+    @property
+    def name(self) -> str:
+        """A bracket for each clause, with a letter for each variable that it shares: (ab)(a)(b)."""
+        return "".join(f"({''.join(ascii_lowercase[v] for v in c)})" for c in self.clauses)
 
 
 class Labelled(NamedTuple):

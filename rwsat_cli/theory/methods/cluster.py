@@ -7,8 +7,9 @@ import numpy as np
 from rwsat_cli.rules import RULES
 from rwsat_cli.theory.clocks import trajectory_from_u
 from rwsat_cli.theory.clusters.dynamics import Process
-from rwsat_cli.theory.clusters.flips import excess_series
+from rwsat_cli.theory.clusters.flips import StepCounts, excess_series
 from rwsat_cli.theory.clusters.relaxation import excess_curves
+from rwsat_cli.theory.clusters.trees import Tree, weighted_trees
 from rwsat_cli.theory.question import Columns, Floats, Method, Question
 
 DEFAULT_ORDER = 5
@@ -38,7 +39,8 @@ def orders_in_reach(quantity: str, question: Question) -> range:
 def coefficients(question: Question) -> Floats:
     """Those of alpha^0 to alpha^order in t_res; NaN from where a tree can trap the walk."""
     assert question.order is not None
-    return np.array([_lone_time(question), *excess_series(_process(question), question.order)])
+    process = _process(question)
+    return np.array([process.lone_time, *excess_series(process, question.order)])
 
 
 def is_unsatisfiable(question: Question) -> bool:
@@ -53,6 +55,22 @@ def tres_series(question: Question) -> Columns:
     return {"order": np.arange(len(series)), "value": series}
 
 
+def clusters(question: Question) -> Columns:
+    """Each tree of up to order + 1 clauses. Within an order chains come first, as in the paper."""
+    assert question.order is not None
+    weights: dict[Tree, float] = {}
+    for size in range(1, question.order + 2):
+        weights |= weighted_trees(question.k, size)
+    trees = sorted(weights, key=lambda tree: (len(tree.clauses), -tree.variables, tree.name))
+    counts = StepCounts(_process(question))
+    return {
+        "cluster": np.array([tree.name for tree in trees]),
+        "order": np.array([len(tree.clauses) - 1 for tree in trees]),
+        "multiplicity": np.array([weights[tree] for tree in trees]),
+        "value": np.array([counts.mean_flips(tree) for tree in trees]),
+    }
+
+
 def partial_sum(series: Floats, alpha: float) -> float:
     terms = series * alpha ** np.arange(len(series))
     return math.nan if _diverges(terms) or terms.sum() <= 0 else float(terms.sum())
@@ -60,7 +78,7 @@ def partial_sum(series: Floats, alpha: float) -> float:
 
 def tres(question: Question) -> float:
     if question.alpha == 0:
-        return _lone_time(question)
+        return _process(question).lone_time
     if is_unsatisfiable(question):
         return math.nan
     return partial_sum(coefficients(question), question.alpha)
@@ -97,10 +115,6 @@ def _process(question: Question) -> Process:
     return Process(question.model, question.k, question.rule, question.params)
 
 
-def _lone_time(question: Question) -> float:
-    return 1 / (question.patterns * _process(question).lone_rate)
-
-
 def _diverges(terms: Floats) -> np.ndarray:
     """Whether the last term has outgrown the first: alpha is then beyond the series' radius."""
     return np.asarray(np.abs(terms[..., -1]) > terms[..., 0])
@@ -108,7 +122,7 @@ def _diverges(terms: Floats) -> np.ndarray:
 
 METHOD = Method(
     "cluster",
-    {"trajectory": trajectory, "tres": tres, "tres-series": tres_series},
+    {"trajectory": trajectory, "tres": tres, "tres-series": tres_series, "clusters": clusters},
     any_rule=True,
     orders=orders_in_reach,
     default_order=DEFAULT_ORDER,

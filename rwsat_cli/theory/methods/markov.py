@@ -12,5 +12,8 @@ def drift(question: Question) -> EnergyDrift:
 METHOD = Method(
     "markov",
     drift_quantities(drift)
-    | {"large-deviation": lambda question: drift(question).large_deviation()},
+    | {
+        "large-deviation": lambda question: drift(question).large_deviation(),
+        "generating": lambda question: drift(question).generating(),
+    },
 )

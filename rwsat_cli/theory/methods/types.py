@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwsat_cli.theory.batches import in_batches
 from rwsat_cli.theory.clocks import clock_columns
-from rwsat_cli.theory.energy_drift import TINY
+from rwsat_cli.theory.energy_drift import TINY, while_walking
 from rwsat_cli.theory.methods import markov
 from rwsat_cli.theory.question import Columns, Floats, Method, Question
 from rwsat_cli.theory.roots import where_reached
@@ -76,18 +75,20 @@ def zeta(question: Question) -> float:
 
 def large_deviation(question: Question) -> Columns:
     phi0 = question.energies
-    has_plateau = markov.drift(question).ratio > 1
-    pi = in_batches(partial(_pi, question), phi0) if has_plateau else phi0 * np.nan
+    pi = while_walking(question, tres(question), partial(_pi, question), phi0)
     return {"phi0": phi0, "value": pi}
 
 
-def _pi(question: Question, phi0: Floats) -> Floats:
-    """The minimum over y of g(y) - alpha phi0 y, where with w = e^y - 1 and p = (1 + q) / 2,
+def generating(question: Question) -> Columns:
+    y = question.tilts
+    g = while_walking(question, tres(question), partial(_g, question), y)
+    return {"y": y, "value": g / _equivalent(question).scale}
 
-    g = alpha ln(1 + w / 2^k) + integral of dq / 2q ln[(1 + w p^(k-1) (1 - p)) / (1 + w p^k)].
-    """
+
+def _pi(question: Question, phi0: Floats) -> Floats:
+    """The minimum over y of g(y) - alpha phi0 y."""
     k, alpha, scale = _equivalent(question)
-    weights, q, power, upper, lower, lower_gap = _integrand_parts(k)
+    weights, _, power, upper, lower, lower_gap = _integrand_parts(k, alpha, question.time)
 
     def slope(y: Floats) -> Floats:
         x = np.exp(y)
@@ -95,27 +96,43 @@ def _pi(question: Question, phi0: Floats) -> Floats:
         return np.asarray(x * (alpha / (2**k - 1 + x) - (power / product) @ weights / 2))
 
     y = where_reached(slope, alpha * phi0, LOWEST_TILT, HIGHEST_TILT)
+    return np.asarray((_g(question, y) - alpha * phi0 * y) / scale)
+
+
+def _g(question: Question, y: Floats) -> Floats:
+    """That of the equivalent ensemble. With w = e^y - 1 and p = (1 + q) / 2,
+
+    g = alpha ln(1 + w / 2^k) + integral of dq / 2q ln[(1 + w p^(k-1) (1 - p)) / (1 + w p^k)],
+
+    where q goes from exp(-2 alpha t) to 1.
+    """
+    k, alpha, _ = _equivalent(question)
+    weights, q, power, upper, lower, lower_gap = _integrand_parts(k, alpha, question.time)
     w = np.expm1(y)[:, None]
     denominator = lower_gap + np.exp(y)[:, None] * lower
     change = -w * power * q / denominator
     logs = np.where(change > -0.5, np.log1p(change), np.log((1 + w * upper) / denominator))
-    g = alpha * np.log1p(w[:, 0] / 2**k) + logs @ (weights / (2 * q))
-    return np.asarray((g - alpha * phi0 * y) / scale)
+    return np.asarray(alpha * np.log1p(w[:, 0] / 2**k) + logs @ (weights / (2 * q)))
 
 
-@cache
-def _integrand_parts(k: int) -> tuple[Floats, ...]:
+def _integrand_parts(k: int, alpha: float, time: float | None) -> tuple[Floats, ...]:
     """Weights, q, p^(k-1), p^(k-1) (1 - p), p^k and 1 - p^k, crowded towards the pole at q = 1."""
-    from scipy.special import roots_legendre
-
-    # Gauss's rule in s, where 1 - q = exp(-s^2) and the integrand is smooth at every tilt.
-    nodes, weights = roots_legendre(_NODES)
-    s = _LARGEST_S * (1 + nodes) / 2
-    gap = np.exp(-(s**2))
-    weights = weights * gap * s * _LARGEST_S
+    span = 1.0 if time is None else -math.expm1(-2 * alpha * time)
+    gap, weights = (span * part for part in _crowded_nodes())
     log_p = np.log1p(-gap / 2)
     power = np.exp((k - 1) * log_p)
     return weights, 1 - gap, power, power * gap / 2, np.exp(k * log_p), -np.expm1(k * log_p)
+
+
+@cache
+def _crowded_nodes() -> tuple[Floats, Floats]:
+    """Gauss's rule in s, where 1 - q = exp(-s^2) and the integrand is smooth at every tilt."""
+    from scipy.special import roots_legendre
+
+    nodes, weights = roots_legendre(_NODES)
+    s = _LARGEST_S * (1 + nodes) / 2
+    gap = np.exp(-(s**2))
+    return gap, weights * gap * s * _LARGEST_S
 
 
 def g_coefficients(question: Question) -> Floats:
@@ -168,6 +185,7 @@ METHOD = Method(
         "g-series": g_series,
         "zeta": zeta,
         "large-deviation": large_deviation,
+        "generating": generating,
     },
     orders=lambda quantity, _: range(1, HIGHEST_ORDER + 1) if quantity == "g-series" else range(0),
     default_order=4,

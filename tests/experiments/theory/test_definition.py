@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from rwsat_cli.experiments.theory import grid
 from rwsat_cli.experiments.theory.definition import EXPERIMENT
 from rwsat_cli.theory import QUANTITIES
+from tests.theory.clusters.paper_tables import general_k_table
 
 CONFIGS = Path(__file__).parents[3] / "configs"
 PAIR = b"p cnf 3 2\n1 2 0\n-2 3 0\n"
@@ -28,6 +30,9 @@ def test_a_row_names_its_point_and_is_null_where_there_is_no_value(rows_of):
             "u",
             "phi0",
             "j",
+            "y",
+            "cluster",
+            "multiplicity",
         )
     }
     assert below["value"] == pytest.approx(0.1944, abs=1e-3)
@@ -93,6 +98,30 @@ def test_energies_are_given_or_span_twice_the_initial_one(rows_of):
     assert rows_of(f"{line} --phi0 0.01,0.3")["phi0"].to_pylist() == [0.01, 0.3]
 
 
+def test_time_is_an_axis_of_pi_and_g_alone(rows_of):
+    line = "theory --quantity large-deviation,generating,zeta --method markov --alpha 3"
+    rows = rows_of(f"{line} --time 0,0.05 --phi0 0.04 --y -0.5:0.5:1").to_pandas()
+    assert rows.t.fillna(-1).tolist() == [0, 0.05, 0, 0, 0.05, 0.05, -1]
+    assert rows.y.dropna().tolist() == [-0.5, 0.5] * 2
+    expected = [-0.0355916460, -0.0951791986, 0.1733868994]
+    assert rows.value[[1, 4, 5]].tolist() == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("k", [2, 3, 4, 7, 12])
+def test_the_clusters_are_the_papers_table(rows_of, k):
+    rows = rows_of(f"theory --quantity clusters --order 1,2 --k {k}").to_pandas()
+    assert rows.cluster.tolist() == ["()", "(a)(a)", "(ab)(a)(b)", "(a)(a)(a)"]
+    assert rows.order.tolist() == [0, 1, 2, 2]
+    np.testing.assert_allclose(rows[["multiplicity", "value"]], general_k_table(k), rtol=1e-13)
+
+
+def test_the_clusters_of_an_order_count_all_labelled_trees(rows_of):
+    rows = rows_of("theory --quantity clusters --order 5").to_pandas()
+    assert rows.cluster.is_unique
+    counts = [3**m * (2 * m + 1) ** (m - 2.0) / math.factorial(m) for m in range(1, 7)]
+    assert rows.groupby("order").multiplicity.sum().tolist() == pytest.approx(counts)
+
+
 def test_a_config_with_sweeps_runs_by_its_command_key(rwsat):
     Path("zeta.toml").write_text(
         'command = "theory"\nquantity = "zeta"\nmethod = "markov"\n'
@@ -130,6 +159,9 @@ def test_a_method_that_applies_only_in_part_is_noted(rwsat):
         ("--quantity tres-series --order 30", "highest in reach is 8"),
         ("--quantity threshold --k 33", "from 1 to 32"),
         ("--quantity large-deviation --alpha 3 --phi0 1.5", "phi0 from 0 to 1"),
+        ("--quantity generating --alpha 3 --y -31", "y from -30 to 30"),
+        ("--quantity generating --alpha 3 --time 1e16", "a time from 0"),
+        ("--quantity large-deviation --alpha 3 --method chain --n 99 --time 1e9", "too long"),
         ("--quantity tres --alpha 0:9:0.0001 --k 1:20", "limit is 10^6"),
         ("--quantity types --alpha 0:9:0.0001 --samples 1e6", "lower samples"),
     ],

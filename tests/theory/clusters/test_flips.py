@@ -19,9 +19,7 @@ def total_excess(process, terms):
 
 
 def mean_flips(process, tree):
-    lone = len(tree.clauses) / (2 if process.model == "xor" else 2**process.k)
-    lone /= 0.8 if process.rule == CUSTOM else 1
-    return lone + total_excess(process, whole_terms(process, tree))
+    return StepCounts(process).mean_flips(tree)
 
 
 def plain_mean_flips(process, tree):

@@ -34,6 +34,12 @@ def test_it_is_the_papers_matrix(model, n, m):
         found = values("trajectory", "chain", **point, **{clock: [0, 1, 30]})
         np.testing.assert_allclose(found, curve, rtol=1e-8, atol=1e-17)
 
+    stopping = matrix + np.diag(energy == 0)
+    for time in (0, 2 / m, 0.5, 5):
+        law = start @ np.linalg.matrix_power(stopping, round(time * m))
+        pi = values("large-deviation", "chain", phi0=energy[:-1] / m, time=time, **point)
+        np.testing.assert_allclose(pi, np.log(law[:-1]) / n, atol=1e-9)
+
     matrix[0, 1] = 1
     law = np.linalg.matrix_power(matrix, 2**16)[0]
     pi = values("large-deviation", "chain", phi0=energy[:-1] / m, **point)
@@ -48,6 +54,9 @@ def test_it_is_the_papers_matrix(model, n, m):
         ("trajectory", {"alpha": 3, "t": [0.1, 0.4]}),
         ("trajectory", {"alpha": 0.6, "u": [0.5, 2], "model": "xor"}),
         ("large-deviation", {"alpha": 3.5, "phi0": [0, 0.02, 0.1, 0.3]}),
+        ("large-deviation", {"alpha": 3.5, "phi0": [0, 0.02, 0.2], "time": 0.1}),
+        ("large-deviation", {"alpha": 1, "phi0": [0, 0.1, 0.2], "time": 0.15}),
+        ("large-deviation", {"alpha": 0.6, "phi0": [0, 0.3, 0.6], "time": 0.5, "model": "xor"}),
     ],
 )
 def test_it_tends_to_markov(quantity, question):
