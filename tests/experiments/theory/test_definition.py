@@ -26,6 +26,8 @@ def test_a_row_names_its_point_and_is_null_where_there_is_no_value(rows_of):
             "rule_param",
             "params",
             "model_params",
+            "weight",
+            "accept",
             "t",
             "u",
             "phi0",
