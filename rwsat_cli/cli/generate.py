@@ -35,6 +35,8 @@ from rwsat_cli.system.limits import require_memory
 
 @dataclass(frozen=True, kw_only=True)
 class GenerateSettings(ParameterSettings):
+    main = ("n", "alpha", "k", "seed", "output")
+
     model: Annotated[str, Setting(MODEL, "The ensemble of random formulas.", FORMULAS)] = "sat"
     k: Annotated[int, Setting(Integer(1), "Variables per clause.", FORMULAS)] = 3
     n: Annotated[int | None, Setting(Integer(1, MAX_N), "Variables.", FORMULAS)] = None

@@ -6,8 +6,9 @@ from typing import TextIO
 
 import pyarrow as pa
 
-from rwsat_cli.cli.screen import say, show_notes
+from rwsat_cli.cli.screen import say, say_wrapped, show_notes
 from rwsat_cli.cli.tabulate import Record, cell_text, show_columns, split_constants
+from rwsat_cli.cli.wording import THEORIES
 from rwsat_cli.rules import RULE_COLUMNS
 from rwsat_cli.theory.prediction import BY_ORDER
 
@@ -33,6 +34,8 @@ def show(table: pa.Table, stream: TextIO) -> None:
         if number:
             say("", stream)
         whole &= _show_quantity(quantity, rows, stream)
+    if methods := dict.fromkeys(row["method"] for row in records):
+        say_wrapped("; ".join(f"{name} is {THEORIES[name]}" for name in methods) + ".", stream)
     notes = [_SCHOENING] if any(row["method"] == "schoening" for row in records) else []
     if "clusters" in blocks:
         notes.append(_CLUSTERS)
@@ -66,7 +69,7 @@ def _show_quantity(quantity: str, rows: Sequence[Record], stream: TextIO) -> boo
     digits = 12 if is_series else 8
     for heading in headings:
         columns[heading] = [_value_text(values, heading, digits) for _, values in shown]
-    show_columns(f"{quantity}: {same}", columns, stream)
+    show_columns(f"{quantity}: {same}", columns, stream, len(differing))
     return len(shown) == len(lines)
 
 

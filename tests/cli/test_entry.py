@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -117,3 +118,9 @@ def test_the_help_shows_no_switch_as_taking_a_value(rwsat, line):
     out = rwsat(line, expect=0).out
     assert "--help" in out
     assert "bool" not in out
+
+
+@pytest.mark.parametrize("name", [*EXPERIMENTS, "generate", "solve"])
+def test_help_lists_five_main_flags_first(rwsat, name):
+    first_panel = rwsat(f"{name} --help", expect=0).out.split("╰")[0]
+    assert len(re.findall(r"^│ --", first_panel, re.MULTILINE)) == 6  # with --help

@@ -29,6 +29,8 @@ _BYTES_PER_ROW = 400
 
 @dataclass(frozen=True, kw_only=True)
 class TheorySettings(OutputSettings, GridSettings):
+    main = ("quantity", "method", "alpha", "k", "output")
+
     quantity: Annotated[
         tuple[str, ...], Setting(Axis(Choice(tuple(QUANTITIES))), "What to predict.", PREDICTIONS)
     ] = ()
