@@ -21,6 +21,11 @@ typedef struct {
     uint32_t rows, columns;
 } Lookup;
 
+/* The counts that a rule asks for. With ONLY_DRAWN, its first draw is draw_below(step, length), and
+ * it asks about no other position. */
+enum { SEES_BREAKS = 1, SEES_MAKES = 2, SEES_ONLY_DRAWN = 4 };
+typedef uint32_t Sight;
+
 /* What all runs of a walker have in common. It is fixed before the first one starts. */
 typedef struct {
     const Formula *formula;   /* the one for all runs, as with a file, */
@@ -31,6 +36,7 @@ typedef struct {
     const Rule *rule;
     const double *params;
     void *rule_table;
+    Sight sight;
     Lookup lookups[MAX_LOOKUPS];
     size_t rule_state_bytes;
     bool all_clauses;

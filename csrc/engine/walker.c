@@ -32,6 +32,7 @@ bool walker_set_rule(Walker *walker, const Rule *rule, const double *params) {
     setup->rule = rule;
     setup->params = params;
     setup->rule_state_bytes = rule->state_bytes ? rule->state_bytes(&setup->shape) : 0;
+    setup->sight = rule->sight_for ? rule->sight_for(setup) : rule->sight;
     if (!rule->tabulate) return true;
     if (!(setup->rule_table = malloc(rule->table_bytes))) return false;
     rule->tabulate(params, &setup->shape, setup->rule_table);

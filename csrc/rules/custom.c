@@ -4,12 +4,18 @@
 
 enum { WEIGHT, ACCEPT };
 
+static Sight sight_for(const Setup *setup) {
+    const Lookup *weight = &setup->lookups[WEIGHT], *accept = &setup->lookups[ACCEPT];
+    return (MAX(weight->rows, accept->rows) > 1 ? SEES_BREAKS : 0) |
+           (MAX(weight->columns, accept->columns) > 1 ? SEES_MAKES : 0) |
+           (weight->values ? 0 : SEES_ONLY_DRAWN);
+}
+
 /* A count on which the table does not depend is not made. */
 INLINE double look_up(const Step *step, const Lookup *table, uint32_t position) {
-    Literal literal = flip_at(step, position);
     size_t row = 0, column = 0;
-    if (table->rows > 1) row = MIN(break_count(step, literal), table->rows - 1);
-    if (table->columns > 1) column = MIN(make_count(step, literal), table->columns) - 1;
+    if (table->rows > 1) row = MIN(breaks_at(step, position), table->rows - 1);
+    if (table->columns > 1) column = MIN(makes_at(step, position), table->columns) - 1;
     return table->values[row * table->columns + column];
 }
 
@@ -17,7 +23,7 @@ INLINE uint32_t pick(Step *step) {
     const Lookup *weight = &step->setup->lookups[WEIGHT], *accept = &step->setup->lookups[ACCEPT];
     uint32_t position;
     if (weight->values) {
-        double sum = 0, *sums = step->layout.weights;
+        double sum = 0, *sums = step->weights;
         for (uint32_t i = 0; i < step->length; i++) sums[i] = sum += look_up(step, weight, i);
         if (UNLIKELY(sum == 0)) return NO_FLIP;
         position = pick_by_sums(step, sums);
@@ -26,9 +32,15 @@ INLINE uint32_t pick(Step *step) {
     }
     if (!accept->values) return position;
     double chance = look_up(step, accept, position);
-    return chance >= 1 || draw_chance(step, chance) ? position : NO_FLIP;
+    return flip_if((chance >= 1) | draw_chance_if(step, chance < 1, chance), position);
 }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
-const Rule VARIANT(custom_rule) = {.name = "custom", .walk = walk, .lookup_count = 2};
+const Rule VARIANT(custom_rule) = {
+    .name = "custom",
+    .walk = walk,
+    .pick_all = pick_all,
+    .sight_for = sight_for,
+    .lookup_count = 2,
+};

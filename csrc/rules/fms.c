@@ -16,14 +16,14 @@ static void tabulate(const double *params, const Shape *shape, void *table) {
 
 INLINE uint32_t pick(Step *step) {
     uint32_t position = draw_below(step, step->length);
-    int64_t rise = energy_change(step, flip_at(step, position));
-    if (rise <= 0) return position;
+    int64_t rise = energy_change_at(step, position);
     const double *powers = step->table;
-    double chance = rise < TABULATED ? powers[rise] : pow(step->params[ETA], (double)rise);
-    return draw_chance(step, chance) ? position : NO_FLIP;
+    double chance = powers[rise & (TABULATED - 1)];
+    if (UNLIKELY(rise >= TABULATED)) chance = pow(step->params[ETA], (double)rise);
+    return flip_if((rise <= 0) | draw_chance_if(step, rise > 0, chance), position);
 }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
 const Rule VARIANT(fms_rule) = {
     .name = "fms",
@@ -31,4 +31,6 @@ const Rule VARIANT(fms_rule) = {
     .table_bytes = TABULATED * sizeof(double),
     .tabulate = tabulate,
     .walk = walk,
+    .pick_all = pick_all,
+    .sight = SEES_BREAKS | SEES_MAKES | SEES_ONLY_DRAWN,
 };

@@ -5,12 +5,18 @@
 enum { Q };
 static const Parameter parameters[] = {[Q] = {"q", 0, 1}, {0}};
 
-INLINE uint32_t satisfied_count(const Step *step, Literal literal) {
-    return variable_degree(step, literal) - make_count(step, literal);
+INLINE uint32_t satisfied_count(const Step *step, uint32_t position) {
+    return degree_at(step, position) - makes_at(step, position);
 }
 
 INLINE uint32_t pick(Step *step) { return pick_lowest(step, satisfied_count, step->params[Q]); }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
-const Rule VARIANT(g_walksat_rule) = {.name = "g-walksat", .parameters = parameters, .walk = walk};
+const Rule VARIANT(g_walksat_rule) = {
+    .name = "g-walksat",
+    .parameters = parameters,
+    .walk = walk,
+    .pick_all = pick_all,
+    .sight = SEES_MAKES,
+};

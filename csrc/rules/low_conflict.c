@@ -5,16 +5,17 @@
 enum { P };
 static const Parameter parameters[] = {[P] = {"p", 0, 1}, {0}};
 
-INLINE uint32_t conflict_count(const Step *step, Literal literal) {
-    return degree_of(&step->layout, literal ^ 1);
+INLINE uint32_t conflict_count(const Step *step, uint32_t position) {
+    return degree_of(step, flip_at(step, position) ^ 1);
 }
 
 INLINE uint32_t pick(Step *step) { return pick_lowest(step, conflict_count, step->params[P]); }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
 const Rule VARIANT(low_conflict_rule) = {
     .name = "low-conflict",
     .parameters = parameters,
     .walk = walk,
+    .pick_all = pick_all,
 };

@@ -4,12 +4,13 @@
 enum { P };
 static const Parameter parameters[] = {[P] = {"p", 0, 1}, {0}};
 
-INLINE uint32_t pick(Step *step) { return pick_lowest(step, variable_degree, step->params[P]); }
+INLINE uint32_t pick(Step *step) { return pick_lowest(step, degree_at, step->params[P]); }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
 const Rule VARIANT(low_degree_rule) = {
     .name = "low-degree",
     .parameters = parameters,
     .walk = walk,
+    .pick_all = pick_all,
 };

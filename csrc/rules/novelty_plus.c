@@ -25,8 +25,8 @@ INLINE Candidate either(bool takes_first, Candidate first, Candidate second) {
 
 INLINE Candidate candidate_at(const Step *step, uint32_t position) {
     const uint64_t *flipped_at = step->state;
-    return (Candidate){energy_change(step, flip_at(step, position)),
-                       flipped_at[variable_at(step, position)], position};
+    return (Candidate){energy_change_at(step, position), flipped_at[variable_at(step, position)],
+                       position};
 }
 
 INLINE uint32_t pick_novel(Step *step) {
@@ -52,11 +52,13 @@ INLINE uint32_t pick(Step *step) {
     return position;
 }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
 const Rule VARIANT(novelty_plus_rule) = {
     .name = "novelty+",
     .parameters = parameters,
     .state_bytes = state_bytes,
     .walk = walk,
+    .pick_all = pick_all,
+    .sight = SEES_BREAKS | SEES_MAKES,
 };

@@ -40,9 +40,9 @@ OPAQUE void sum_extreme_weights(const Table *table, const uint32_t *breaks, uint
 
 INLINE uint32_t pick(Step *step) {
     const Table *table = step->table;
-    const uint32_t *breaks = step->layout.scores;
-    double sum = 0, *sums = step->layout.weights;
-    score_all(step, break_count);
+    const uint32_t *breaks = step->scores;
+    double sum = 0, *sums = step->weights;
+    score_all(step, breaks_at);
     for (uint32_t i = 0; i < step->length; i++)
         sums[i] = sum += breaks[i] < TABULATED ? table->weights[breaks[i]] : NAN;
     if (UNLIKELY(!(sum > 1e-200 && sum < 1e200)))
@@ -50,7 +50,7 @@ INLINE uint32_t pick(Step *step) {
     return pick_by_sums(step, sums);
 }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
 const Rule VARIANT(probsat_rule) = {
     .name = "probsat",
@@ -58,4 +58,6 @@ const Rule VARIANT(probsat_rule) = {
     .table_bytes = sizeof(Table),
     .tabulate = tabulate,
     .walk = walk,
+    .pick_all = pick_all,
+    .sight = SEES_BREAKS,
 };

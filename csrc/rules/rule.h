@@ -5,6 +5,8 @@
 #include "base/parameter.h"
 #include "engine/run.h"
 
+typedef struct PairsStep PairsStep;
+
 struct Rule {
     const char *name;
     const Parameter *parameters;
@@ -17,6 +19,11 @@ struct Rule {
     size_t (*state_bytes)(const Shape *shape);
     /* Its loop in the general layout: walk_focused or walk_unfocused, with the rule inlined. */
     void (*walk)(const Setup *setup, Run *run);
+    /* If set: its stage of a step in the pairs layout. FOCUSED_LOOPS defines both. */
+    uint32_t (*pick_all)(PairsStep *step);
+    /* What that stage may ask for; or if set, a function that says so. */
+    Sight sight;
+    Sight (*sight_for)(const Setup *setup);
     bool is_unfocused;  /* its steps do not start from an unsatisfied clause */
     bool is_plain_walk; /* which has layouts of its own */
 };

@@ -29,15 +29,19 @@ INLINE uint32_t count_around(const General *layout, Literal literal, uint32_t ty
            (layout->has_xor ? count_of_type(layout, xor_row, type) : 0);
 }
 
-INLINE uint32_t degree_of(const General *layout, Literal literal) {
+INLINE uint32_t degree_of(const Step *step, Literal literal) {
+    if (step->is_in_pairs) return pairs_degree(step->lane->rows, literal);
+    const General *layout = &step->layout;
     uint32_t xor_row = layout->occurrences.first_xor_row + literal / 2;
     return (layout->has_or ? row_length(&layout->occurrences, literal) : 0) +
            (layout->has_xor ? row_length(&layout->occurrences, xor_row) : 0);
 }
 
-INLINE uint32_t variable_degree(const Step *step, Literal literal) {
+INLINE uint32_t degree_at(const Step *step, uint32_t position) {
+    Literal literal = flip_at(step, position);
+    if (step->is_in_pairs) return degree_of(step, literal) + degree_of(step, literal ^ 1);
     const General *layout = &step->layout;
-    return degree_of(layout, literal) +
+    return degree_of(step, literal) +
            (layout->has_or ? row_length(&layout->occurrences, literal ^ 1) : 0);
 }
 
@@ -54,11 +58,30 @@ INLINE int64_t energy_change(const Step *step, Literal literal) {
     return (int64_t)break_count(step, literal) - make_count(step, literal);
 }
 
+/* The same for a position in the clause, which is how a focused rule must ask. */
+INLINE uint32_t breaks_at(const Step *step, uint32_t position) {
+    assert(step->setup->sight & SEES_BREAKS);
+    if (step->is_in_pairs) return count_hanging(step->lane->breaks + position);
+    return break_count(step, flip_at(step, position));
+}
+
+INLINE uint32_t makes_at(const Step *step, uint32_t position) {
+    assert(step->setup->sight & SEES_MAKES);
+    if (step->is_in_pairs) return count_hanging(step->lane->makes + position);
+    return make_count(step, flip_at(step, position));
+}
+
+INLINE int64_t energy_change_at(const Step *step, uint32_t position) {
+    return (int64_t)breaks_at(step, position) - makes_at(step, position);
+}
+
+typedef uint32_t Score(const Step *step, uint32_t position);
+
 /* Scores the flip at each position of the clause, and returns the lowest score. */
-INLINE uint32_t score_all(Step *step, uint32_t (*score)(const Step *, Literal)) {
-    uint32_t lowest = UINT32_MAX, *scores = step->layout.scores;
+INLINE uint32_t score_all(Step *step, Score *score) {
+    uint32_t lowest = UINT32_MAX, *scores = step->scores;
     for (uint32_t i = 0; i < step->length; i++) {
-        scores[i] = score(step, flip_at(step, i));
+        scores[i] = score(step, i);
         lowest = MIN(lowest, scores[i]);
     }
     return lowest;
@@ -66,7 +89,7 @@ INLINE uint32_t score_all(Step *step, uint32_t (*score)(const Step *, Literal)) 
 
 /* A uniform one of the positions whose score is at most `limit`. It uses up the scores. */
 INLINE uint32_t pick_up_to(Step *step, uint32_t limit) {
-    uint32_t ties = 0, *scores = step->layout.scores;
+    uint32_t ties = 0, *scores = step->scores;
     for (uint32_t i = 0; i < step->length; i++) {
         bool is_tied = scores[i] <= limit;
         scores[ties] = i;
@@ -77,9 +100,9 @@ INLINE uint32_t pick_up_to(Step *step, uint32_t limit) {
 }
 
 /* With probability `noise` any position, and else one of the lowest score. */
-INLINE uint32_t pick_lowest(Step *step, uint32_t (*score)(const Step *, Literal), double noise) {
+INLINE uint32_t pick_lowest(Step *step, Score *score, double noise) {
     uint32_t lowest = score_all(step, score);
-    return pick_up_to(step, draw_chance(step, noise) ? UINT32_MAX : lowest);
+    return pick_up_to(step, lowest | -(uint32_t)draw_chance(step, noise));
 }
 
 /* A position in proportion to its weight, given the running sums of the weights. */

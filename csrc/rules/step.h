@@ -6,6 +6,7 @@
 #define RWSAT_STEP_H
 
 #include "layouts/general_state.h"
+#include "layouts/pairs_state.h"
 
 #define NO_FLIP UINT32_MAX
 
@@ -16,7 +17,13 @@ typedef struct {
     void *state;    /* the rule's own, for this run */
     uint64_t clock; /* the steps before this one, across restarts */
     Stream stream;
+    /* It is in one layout or the other, and the compiler knows which. */
+    bool is_in_pairs;
     General layout;
+    const PairsLane *lane;
+    /* Scratch, with an item for each literal of a clause. */
+    uint32_t *scores;
+    double *weights;
     /* For a focused rule: the unsatisfied clause, and the bits for one call of draw_below. */
     const Literal *literals;
     uint32_t length, bits;
@@ -53,6 +60,17 @@ INLINE bool draw_chance(Step *step, double probability) {
     return stream_unit(&step->stream) < probability;
 }
 
+/* As `is_needed && draw_chance`, with no branch. */
+INLINE bool draw_chance_if(Step *step, bool is_needed, double probability) {
+    Stream before = step->stream, *after = &step->stream;
+    bool happens = draw_chance(step, probability);
+    *after = (Stream){choose(is_needed, after->a, before.a), choose(is_needed, after->b, before.b),
+                      choose(is_needed, after->c, before.c), before.counter + is_needed};
+    return is_needed & happens;
+}
+
+INLINE uint32_t flip_if(bool flips, uint32_t position) { return position | (flips - 1u); }
+
 /* In the all-clause process, the ranks from the energy up are the satisfied clauses. */
 INLINE void make_focused_step(Step *step, const Formula *formula, Run *run, PickPosition *pick) {
     uint64_t word = stream_word(&step->stream);
@@ -84,6 +102,8 @@ INLINE void make_steps(const Setup *setup, Run *run, bool has_xor, PickPosition 
         .clock = run->clock,
         .stream = run->stream,
         .layout = layout,
+        .scores = layout.scores,
+        .weights = layout.weights,
     };
     /* Now known to the compiler. */
     step.layout.has_xor = has_xor;
@@ -110,5 +130,43 @@ INLINE void walk_unfocused(const Setup *setup, Run *run, MakeStep *make_step) {
     if (setup->shape.has_xor) return make_steps(setup, run, true, NULL, make_step);
     make_steps(setup, run, false, NULL, make_step);
 }
+
+INLINE uint32_t pick_in_lanes(PairsStep *all, PickPosition *pick) {
+    const Setup *setup = all->setup;
+    const double *params = setup->params;
+    const void *table = setup->rule_table;
+    uint32_t scores[PAIRS_K], flips = 0;
+    double weights[PAIRS_K];
+    for (uint32_t i = 0, count = all->count; i < count; i++) {
+        PairsLane *lane = all->lanes + i;
+        Step step = {
+            .setup = setup,
+            .params = params,
+            .table = table,
+            .state = lane->rule_state,
+            .clock = lane->clock + all->steps_made,
+            .stream = lane->stream,
+            .is_in_pairs = true,
+            .lane = lane,
+            .scores = scores,
+            .weights = weights,
+            .literals = lane->clause,
+            .length = PAIRS_K,
+            .bits = lane->drawn,
+        };
+        uint32_t position = pick(&step);
+        assert(position < PAIRS_K || position == NO_FLIP);
+        lane->stream = step.stream;
+        all->flips[flips].lane = lane;
+        all->flips[flips].position = position;
+        flips += position != NO_FLIP;
+    }
+    return flips;
+}
+
+/* Defines `walk` and `pick_all` for a focused rule. */
+#define FOCUSED_LOOPS(pick)                                                                        \
+    static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }             \
+    static uint32_t pick_all(PairsStep *step) { return pick_in_lanes(step, pick); }
 
 #endif

@@ -10,10 +10,11 @@ static const Parameter parameters[] = {[TENURE] = {"tenure", 0, 1e9}, {0}};
 /* For each variable, the step from which it may flip again. */
 static size_t state_bytes(const Shape *shape) { return shape->n * sizeof(uint64_t); }
 
-INLINE uint32_t breaks_unless_tabu(const Step *step, Literal literal) {
+INLINE uint32_t breaks_unless_tabu(const Step *step, uint32_t position) {
     const uint64_t *free_from = step->state;
-    uint32_t breaks = break_count(step, literal);
-    return breaks | -(uint32_t)((breaks > 0) & (step->clock < free_from[literal / 2]));
+    uint32_t breaks = breaks_at(step, position);
+    bool is_recent = step->clock < free_from[variable_at(step, position)];
+    return breaks | -(uint32_t)((breaks > 0) & is_recent);
 }
 
 INLINE uint32_t pick(Step *step) {
@@ -25,11 +26,13 @@ INLINE uint32_t pick(Step *step) {
     return position;
 }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
 const Rule VARIANT(tabu_rule) = {
     .name = "tabu",
     .parameters = parameters,
     .state_bytes = state_bytes,
     .walk = walk,
+    .pick_all = pick_all,
+    .sight = SEES_BREAKS,
 };

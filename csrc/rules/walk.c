@@ -3,6 +3,11 @@
 
 INLINE uint32_t pick(Step *step) { return draw_below(step, step->length); }
 
-static void walk(const Setup *setup, Run *run) { walk_focused(setup, run, pick); }
+FOCUSED_LOOPS(pick)
 
-const Rule VARIANT(walk_rule) = {.name = "walk", .walk = walk, .is_plain_walk = true};
+const Rule VARIANT(walk_rule) = {
+    .name = "walk",
+    .walk = walk,
+    .pick_all = pick_all,
+    .is_plain_walk = true,
+};

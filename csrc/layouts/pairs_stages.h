@@ -1,0 +1,194 @@
+/* The stages of a step in the pairs layout. Each is a short loop over the lanes, or over a queue
+ * that they share: the processor overlaps such turns, where it would not overlap whole steps. */
+#ifndef RWSAT_PAIRS_STAGES_H
+#define RWSAT_PAIRS_STAGES_H
+
+#include "layouts/pairs_index.h"
+
+#define FOR_EACH_LANE(lane, step)                                                                  \
+    for (PairsLane *lane = (step)->lanes, *end = lane + (step)->count; lane < end; lane++)
+
+#define FOR_EACH_FLIP(flip, step)                                                                  \
+    for (PairsFlip *flip = (step)->flips, *end = flip + (step)->flip_count; flip < end; flip++)
+
+/* The position that the rule's draw_below will give. */
+INLINE size_t drawn_position(const PairsLane *lane) {
+    return (uint64_t)lane->drawn * PAIRS_K >> 32;
+}
+
+INLINE void draw_clauses(PairsStep *step, Sight sight) {
+    FOR_EACH_LANE(lane, step) {
+        uint64_t word = stream_word(&lane->stream);
+        uint32_t rank = stream_scale(&lane->stream, (uint32_t)(word >> 32), lane->energy);
+        lane->drawn = (uint32_t)word;
+        /* Among three positions, only these bits would make stream_scale draw again. */
+        while (UNLIKELY(lane->drawn == 0) && sight & SEES_ONLY_DRAWN)
+            lane->drawn = (uint32_t)(stream_word(&lane->stream) >> 32);
+        lane->clause = lane->literals + (size_t)lane->unsat[rank] * PAIRS_K;
+        PREFETCH(lane->clause, 0);
+    }
+}
+
+/* The clauses of x and -x lie side by side. */
+INLINE void prefetch_flip(PairsFlip *flip) {
+    const PairsLane *lane = flip->lane;
+    Literal literal = flip->literal = lane->clause[flip->position];
+    PREFETCH(lane->rows, literal);
+    PREFETCH(lane->clauses[literal & ~1u], 0);
+    PREFETCH(lane->clauses[literal & ~1u], 2 * PAIRS - 1);
+}
+
+/* A lone run has nothing else to do while it waits, so it fetches for all that it may flip. */
+INLINE void prefetch_every_flip(const PairsLane *lane, Sight sight) {
+    for (size_t i = 0; i < PAIRS_K; i++) {
+        size_t plain = lane->clause[sight & SEES_ONLY_DRAWN ? drawn_position(lane) : i] & ~1u;
+        PREFETCH(lane->rows, plain);
+        PREFETCH(lane->rows, plain + 1);
+        PREFETCH(lane->clauses[plain], 0);
+        PREFETCH(lane->clauses[plain], 2 * PAIRS - 1);
+    }
+}
+
+INLINE void prefetch_broken(const PairsStep *step) {
+    for (size_t i = 0; i < 2; i++)
+        PREFETCH(step->lanes->literals, (step->broken[i] >> LANE_BITS) * (size_t)PAIRS_K);
+}
+
+INLINE void prefetch_position(const PairsLane *lane, size_t position, Sight sight) {
+    if (sight & SEES_BREAKS) PREFETCH(lane->rows, lane->clause[position] ^ 1);
+    if (sight & SEES_MAKES) PREFETCH(lane->rows, lane->clause[position]);
+}
+
+INLINE void prefetch_seen(PairsStep *step, Sight sight) {
+    FOR_EACH_LANE(lane, step) {
+        if (sight & SEES_ONLY_DRAWN)
+            prefetch_position(lane, drawn_position(lane), sight);
+        else
+            for (size_t i = 0; i < PAIRS_K; i++) prefetch_position(lane, i, sight);
+    }
+}
+
+OPAQUE uint32_t count_in_chain(const PairsLane *lane, uint32_t next, uint32_t tables) {
+    uint32_t count = 0;
+    for (; next; next = lane->rows[next].next)
+        count += count_word(false_pairs(find_false(lane->bits, lane->rows + next, tables)));
+    return count;
+}
+
+INLINE void find_hanging(const PairsLane *lane, Literal literal, uint32_t tables, Hanging *found) {
+    const PairsRow *row = lane->rows + literal;
+    found->is_false = find_false(lane->bits, row, tables);
+    found->in_chain = 0;
+    if (UNLIKELY(row->next)) found->in_chain = count_in_chain(lane, row->next, tables);
+}
+
+INLINE void look(PairsStep *step, Sight sight, uint32_t tables) {
+    if (sight & SEES_ONLY_DRAWN) {
+        FOR_EACH_LANE(lane, step) {
+            size_t i = drawn_position(lane);
+            if (sight & SEES_BREAKS)
+                find_hanging(lane, lane->clause[i] ^ 1, tables, lane->breaks + i);
+            if (sight & SEES_MAKES) find_hanging(lane, lane->clause[i], tables, lane->makes + i);
+        }
+        return;
+    }
+    if (sight & SEES_BREAKS)
+        FOR_EACH_LANE(lane, step)
+            for (size_t i = 0; i < PAIRS_K; i++)
+                find_hanging(lane, lane->clause[i] ^ 1, tables, lane->breaks + i);
+    if (sight & SEES_MAKES)
+        FOR_EACH_LANE(lane, step)
+            for (size_t i = 0; i < PAIRS_K; i++)
+                find_hanging(lane, lane->clause[i], tables, lane->makes + i);
+}
+
+OPAQUE uint32_t *enqueue_chain(uint32_t *queue, const PairsLane *lane, uint32_t number,
+                               uint32_t row, uint32_t tables) {
+    while ((row = lane->rows[row].next)) {
+        uint32_t pairs = false_pairs(find_false(lane->bits, lane->rows + row, tables));
+        queue = enqueue(queue, lane->clauses[row], pairs, number);
+    }
+    return queue;
+}
+
+INLINE uint32_t *enqueue_hanging(uint32_t *queue, const PairsLane *lane, uint32_t number,
+                                 Literal literal, const Hanging *hanging, uint32_t tables) {
+    queue = enqueue(queue, lane->clauses[literal], false_pairs(hanging->is_false), number);
+    return UNLIKELY(hanging->in_chain) ? enqueue_chain(queue, lane, number, literal, tables)
+                                       : queue;
+}
+
+INLINE void prefetch_positions(const PairsLane *lanes, const uint32_t *queue, const uint32_t *end) {
+    for (; queue < end; queue++)
+        PREFETCH(lanes[*queue % (1 << LANE_BITS)].positions, *queue >> LANE_BITS);
+}
+
+INLINE void unlist(PairsLane *lanes, const uint32_t *mended, const uint32_t *end) {
+    for (; mended < end; mended++) {
+        PairsLane *lane = lanes + *mended % (1 << LANE_BITS);
+        uint32_t position = lane->positions[*mended >> LANE_BITS];
+        uint32_t last = lane->unsat[--lane->energy];
+        assert(lane->unsat[position] == *mended >> LANE_BITS);
+        lane->unsat[position] = last;
+        lane->positions[last] = position;
+    }
+}
+
+INLINE void list(PairsLane *lanes, const uint32_t *broken, const uint32_t *end) {
+    for (; broken < end; broken++) {
+        PairsLane *lane = lanes + *broken % (1 << LANE_BITS);
+        uint32_t position = lane->energy++, clause = *broken >> LANE_BITS;
+        lane->positions[clause] = position;
+        lane->unsat[position] = clause;
+    }
+}
+
+/* What the rule did not need to see of the flips that it picked. */
+INLINE void look_at_flips(PairsStep *step, Sight sight, uint32_t tables) {
+    if (!(sight & SEES_MAKES))
+        FOR_EACH_FLIP(flip, step)
+            find_hanging(flip->lane, flip->literal, tables, flip->lane->makes + flip->position);
+    if (!(sight & SEES_BREAKS))
+        FOR_EACH_FLIP(flip, step)
+            find_hanging(flip->lane, flip->literal ^ 1, tables,
+                         flip->lane->breaks + flip->position);
+}
+
+INLINE void make_flips(PairsStep *step, Sight sight, uint32_t tables) {
+    look_at_flips(step, sight, tables);
+    uint32_t *mended = step->mended, *broken = step->broken;
+    FOR_EACH_FLIP(flip, step) {
+        const PairsLane *lane = flip->lane;
+        uint32_t number = lane->number, position = flip->position;
+        Literal literal = flip->literal;
+        mended = enqueue_hanging(mended, lane, number, literal, lane->makes + position, tables);
+        broken =
+            enqueue_hanging(broken, lane, number, literal ^ 1, lane->breaks + position, tables);
+        lane->bits[literal / 16] ^= (uint8_t)(1 << literal / 2 % 8);
+    }
+    step->mended_end = mended;
+    step->broken_end = broken;
+    if (step->setup->keeps_values)
+        FOR_EACH_FLIP(flip, step) flip->lane->values[flip->literal / 2] ^= 1;
+}
+
+INLINE void look_and_pick(PairsStep *step, Sight sight, uint32_t tables) {
+    look(step, sight, tables);
+    step->flip_count = step->setup->rule->pick_all(step);
+    FOR_EACH_FLIP(flip, step) prefetch_flip(flip);
+}
+
+/* Returns whether a lane is at its floor. */
+INLINE bool end_step(PairsStep *step) {
+    unlist(step->lanes, step->mended, step->mended_end);
+    list(step->lanes, step->broken, step->broken_end);
+    bool is_at_floor = false;
+    size_t made = step->steps_made++;
+    FOR_EACH_LANE(lane, step) {
+        lane->trace[made] = lane->energy;
+        is_at_floor |= lane->energy <= lane->floor;
+    }
+    return is_at_floor;
+}
+
+#endif
