@@ -1,6 +1,7 @@
 """Builds the kernel. Everything else about the package is in pyproject.toml.
 
 With RWSAT_CHECKED=1 the kernel gets its assertions, sanitizers, and the tests' trial plug-ins.
+With RWSAT_SIMDE=1 the avx512 variant is emulated by SIMDe, for tests on other processors.
 """
 
 import os
@@ -30,8 +31,10 @@ CHECKED_FLAGS = [SANITIZERS, "-O1", "-g1", "-UNDEBUG", "-fno-wrapv", "-fno-sanit
 MAX_COMPILERS = 8
 
 
-def has_variants(path: Path) -> bool:
-    return path.parent.name in ("layouts", "rules") or path == CSRC / "simd" / "tables.c"
+def variants_of(path: Path) -> list[str]:
+    if path.parent.name == "rules":
+        return ["portable", "avx2"]
+    return VARIANTS if path.parent.name == "layouts" or path == CSRC / "simd" / "tables.c" else []
 
 
 class BuildKernel(build_ext):
@@ -52,11 +55,11 @@ class BuildKernel(build_ext):
     def units_of(self, source: str) -> list[str]:
         """The file itself, or for each variant a stub that includes it: see simd/variant.h."""
         path = Path(source)
-        if not has_variants(path):
+        if not (variants := variants_of(path)):
             return [source]
         folder = Path(self.build_temp, "variants", path.parent)
         folder.mkdir(parents=True, exist_ok=True)
-        stubs = {variant: folder / f"{path.stem}_{variant}.c" for variant in VARIANTS}
+        stubs = {variant: folder / f"{path.stem}_{variant}.c" for variant in variants}
         for variant, stub in stubs.items():
             stub.write_text(f'#define VARIANT_SOURCE "{source}"\n#include "simd/{variant}.h"\n')
         return [str(stub) for stub in stubs.values()]
@@ -78,6 +81,7 @@ kernel = Extension(
     sources=[str(CSRC / "binding" / "_kernel.pyx"), *map(str, C_FILES)],
     depends=sorted(map(str, CSRC.rglob("*.h"))),
     include_dirs=[str(CSRC), "."],
+    define_macros=[("EMULATES_AVX512", None)] if os.environ.get("RWSAT_SIMDE") else [],
     libraries=["m"],
 )
 

@@ -42,6 +42,7 @@ typedef struct {
     bool all_clauses;
     bool keeps_values;
     bool tracks_energy; /* at every step; without it, floors are 0 */
+    bool avoids_pdep;   /* which changes no run */
     const Layout *layout;
 } Setup;
 

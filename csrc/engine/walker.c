@@ -48,6 +48,7 @@ bool walker_arrange(Walker *walker, const Variant *variant, const Layout *layout
     if (!layout->serves(setup)) return false;
     assert(!(layout->refresh && setup->tracks_energy));
     setup->layout = layout;
+    setup->avoids_pdep = variant->avoids_pdep;
     lanes_arrange(&walker->lanes, setup, lanes);
     return true;
 }

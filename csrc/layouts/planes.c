@@ -55,8 +55,8 @@ INLINE uint64_t planes_unsat(const Block *planes, PlanesForm form, size_t word) 
 
 /* `place` is where that position of the word's first clause is among the literals. */
 INLINE void planes_choose(PlanesLane *lane, PlanesForm form, size_t k, size_t word,
-                          uint32_t inner_rank, size_t place) {
-    size_t bit = select_bit(planes_unsat(lane->planes, form, word), inner_rank);
+                          uint32_t inner_rank, size_t place, bool avoids_pdep) {
+    size_t bit = select_bit(planes_unsat(lane->planes, form, word), inner_rank, avoids_pdep);
     lane->flipped = lane->literals[place + bit * k];
 }
 
@@ -65,6 +65,16 @@ INLINE void planes_prefetch(const PlanesLane *lane, PlanesForm form) {
     const Block *first = planes_mask(lane->masks, form, lane->flipped & ~(size_t)1);
     for (uint32_t block = 0; form.blocks > 2 && block < form.blocks << !form.is_xor; block += 2)
         PREFETCH(first, block);
+}
+
+INLINE void planes_choose_all(PlanesLane *lanes, uint32_t count, PlanesForm form, size_t k,
+                              const LaneWords *words, const LaneWords *inner_ranks,
+                              const LaneWords *places, bool avoids_pdep) {
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t rank = (uint16_t)inner_ranks->of[i];
+        planes_choose(lanes + i, form, k, words->of[i], rank, places->of[i], avoids_pdep);
+        planes_prefetch(lanes + i, form);
+    }
 }
 
 /* The lane is a copy, or each store to its planes would have it read again. */
@@ -112,10 +122,10 @@ INLINE void planes_steps(const Setup *setup, Run *const *runs, uint32_t count, P
             multiply_halves(&words.quads[quad], &literals_in_word, &places.quads[quad]);
             places.quads[quad] += picks.positions.quads[quad];
         }
-        for (uint32_t i = 0; i < count; i++) {
-            planes_choose(&own[i], form, k, words.of[i], (uint16_t)inner_ranks.of[i], places.of[i]);
-            planes_prefetch(&own[i], form);
-        }
+        if (UNLIKELY(setup->avoids_pdep))
+            planes_choose_all(own, count, form, k, &words, &inner_ranks, &places, true);
+        else
+            planes_choose_all(own, count, form, k, &words, &inner_ranks, &places, false);
         for (uint32_t i = 0; i < count; i++) planes_flip(own[i], form);
         if (setup->keeps_values)
             for (uint32_t i = 0; i < count; i++) runs[i]->values[own[i].flipped >> 1] ^= 1;

@@ -52,7 +52,7 @@ INLINE void planes_alone(const Setup *setup, Run *run, PlanesForm form) {
         Pick pick = draw_pick(&stream, energy, k);
         size_t block = find_part(before_block, form.blocks, &pick.rank);
         size_t word = find_part(before_word[block], BLOCK_WORDS, &pick.rank);
-        size_t bit = select_bit(unsat.words[block][word], pick.rank);
+        size_t bit = select_bit(unsat.words[block][word], pick.rank, UNLIKELY(setup->avoids_pdep));
         size_t flipped = literals[((block * BLOCK_WORDS + word) * 64 + bit) * k + pick.position];
         for (size_t i = 0; i < form.blocks; i++)
             planes_flip_block(planes, masks, form, flipped, i, unsat.blocks + i);

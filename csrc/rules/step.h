@@ -60,8 +60,10 @@ INLINE bool draw_chance(Step *step, double probability) {
     return stream_unit(&step->stream) < probability;
 }
 
-/* As `is_needed && draw_chance`, with no branch. */
+/* As `is_needed && draw_chance`, with no branch among lanes. A run by itself gains more by
+ * guessing. */
 INLINE bool draw_chance_if(Step *step, bool is_needed, double probability) {
+    if (!step->is_in_pairs) return is_needed && draw_chance(step, probability);
     Stream before = step->stream, *after = &step->stream;
     bool happens = draw_chance(step, probability);
     *after = (Stream){choose(is_needed, after->a, before.a), choose(is_needed, after->b, before.b),

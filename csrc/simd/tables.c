@@ -5,7 +5,13 @@
 #include "layouts/registry.h"
 #undef LAYOUT
 
-#define RULE(name) extern const Rule VARIANT(name##_rule);
+#ifdef VARIANT_AVX512
+#define RULE_VARIANT(name) name##_avx2
+#else
+#define RULE_VARIANT(name) VARIANT(name)
+#endif
+
+#define RULE(name) extern const Rule RULE_VARIANT(name##_rule);
 #include "rules/registry.h"
 #undef RULE
 
@@ -16,9 +22,13 @@ static const Layout *const layouts[] = {
 };
 
 static const Rule *const rules[] = {
-#define RULE(name) &VARIANT(name##_rule),
+#define RULE(name) &RULE_VARIANT(name##_rule),
 #include "rules/registry.h"
     NULL,
 };
 
-const Variant VARIANT(variant) = {layouts, rules};
+const Variant VARIANT(variant) = {layouts, rules, .avoids_pdep = false};
+
+#if defined(VARIANT_TARGET) && !defined(VARIANT_AVX512)
+const Variant variant_avx2_no_pdep = {layouts, rules, .avoids_pdep = true};
+#endif

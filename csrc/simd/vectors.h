@@ -18,6 +18,12 @@ INLINE void copy_blocks(uint64_t *to, const uint64_t *from, size_t words) {
         *(Unaligned *)(to + i) = *(const Unaligned *)(from + i);
 }
 
+INLINE size_t select_bit_in_turns(uint64_t word, uint32_t rank) {
+    for (uint32_t i = 0; i < 4; i++) word &= word - (i < rank);
+    for (; rank > 4; rank--) word &= word - 1;
+    return (size_t)__builtin_ctzll(word);
+}
+
 /* count_bits: the set bits of each word.
  * count_word: those of one word.
  * multiply_halves: the low halves of the words, multiplied.
@@ -32,6 +38,11 @@ INLINE void copy_blocks(uint64_t *to, const uint64_t *from, size_t words) {
 
 #ifdef VARIANT_TARGET
 #include <immintrin.h>
+
+#if defined(VARIANT_AVX512) && defined(EMULATES_AVX512)
+#include <simde/x86/avx512/popcnt.h>
+#define _mm256_popcnt_epi64(words) simde_mm256_popcnt_epi64((simde__m256i)(words))
+#endif
 
 INLINE void count_bits(const Block *block, Block *counts) {
 #ifdef VARIANT_AVX512
@@ -55,8 +66,9 @@ INLINE void multiply_halves(const Block *a, const Block *b, Block *products) {
 
 INLINE bool any_sign(const Block *block) { return _mm256_movemask_pd((__m256d)*block) != 0; }
 
-INLINE size_t select_bit(uint64_t word, uint32_t rank) {
+INLINE size_t select_bit(uint64_t word, uint32_t rank, bool avoids_pdep) {
     assert(rank < count_word(word));
+    if (avoids_pdep) return select_bit_in_turns(word, rank);
     return _tzcnt_u64(_pdep_u64((uint64_t)1 << rank, word));
 }
 
@@ -124,11 +136,9 @@ INLINE bool any_sign(const Block *block) {
     return ((*block)[0] | (*block)[1] | (*block)[2] | (*block)[3]) >> 63;
 }
 
-INLINE size_t select_bit(uint64_t word, uint32_t rank) {
+INLINE size_t select_bit(uint64_t word, uint32_t rank, bool avoids_pdep) {
     assert(rank < count_word(word));
-    for (uint32_t i = 0; i < 4; i++) word &= word - (i < rank);
-    for (; rank > 4; rank--) word &= word - 1;
-    return (size_t)__builtin_ctzll(word);
+    return (void)avoids_pdep, select_bit_in_turns(word, rank);
 }
 
 INLINE void tally_quad(const Block *counts, uint32_t blocks, Block *totals, Block *sums) {

@@ -38,7 +38,7 @@ the flag may be repeated. `1e4` is a whole number.
 
 | variable | meaning |
 |---|---|
-| `RWSAT_SIMD` | `portable`, `avx2` or `avx512` in place of the fastest. The rows are the same. |
+| `RWSAT_SIMD` | `portable`, `avx2-no-pdep`, `avx2` or `avx512` in place of the fastest. The rows are the same. |
 | `RWSAT_TRACEBACK` | If set, a failure shows its Python traceback. |
 | `NO_COLOR` | If set, no colour. |
 

@@ -37,7 +37,9 @@ def rule_settings(rule, k=3):
 
 
 def layouts_for(model):
-    return [name for name in LAYOUTS if name != {"sat": "probes", "xor": "watches"}[model]]
+    """Those that serve the walk for several k."""
+    unfit = {"pairs", {"sat": "probes", "xor": "watches"}[model]}
+    return [name for name in LAYOUTS if name not in unfit]
 
 
 def formula_of(clauses, is_xor=False, n=None):

@@ -85,6 +85,7 @@ def layout_cases():
         ("watches", ["sat"], MODES),
         ("probes", ["xor"], MODES),
         ("counts", ["sat", "xor"], MODES | EVERY_ENERGY),
+        ("pairs", ["sat"], MODES | EVERY_ENERGY),
         ("general", ["sat", "xor"], MODES | EVERY_ENERGY),
     ]:
         for model in models:

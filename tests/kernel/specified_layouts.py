@@ -117,3 +117,4 @@ def watches(run):
 
 
 LAYOUTS = {layout.__name__: layout for layout in (planes, watches, probes, counts, general)}
+LAYOUTS["pairs"] = general

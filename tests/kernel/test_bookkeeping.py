@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rwsat_cli._kernel import Ensemble, Walker, simd_choices
+from rwsat_cli._kernel import RULES, Ensemble, Walker, simd_choices
 from tests.kernel import specification, specified_layouts
 from tests.kernel.driving import (
     ALL_RULES,
@@ -95,6 +95,47 @@ def test_a_long_run_matches_the_specification(point, layout):
 def test_every_step_of_a_rule_matches_its_specification(point, rule):
     assert rule in SPECIFIED, "write it in specified_rules.py"
     assert_matches_specification(point, "general", 300, 110, 2, **rule_settings(rule, point[1]))
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_every_step_in_pairs_matches_the_specification(rule):
+    assert_matches_specification(("sat", 3, 14, 100), "pairs", 150, 110, 2, **rule_settings(rule))
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(
+    ("n", "m"),
+    [(3, 2), (5, 400), (256, 1100), (257, 2500), (1024, 4400), (1025, 9000), (8193, 40_000)],
+)
+def test_pairs_has_the_runs_of_the_general_layout(n, m, rule, monkeypatch):
+    """On both sides of each change in how it looks up, with long chains, and in uneven teams."""
+    common = {"instances": 2, "runs": 3, "cutoff": 700, "restart": 600, **rule_settings(rule)}
+    common["observers"] = histogram(0) | ASSIGNMENT
+    expected = run_all(Ensemble("sat", 3, n, m), **common, layout="general")
+    for variant, lanes in [("portable", 5), (simd_choices()[-1], 1), (simd_choices()[-1], 5)]:
+        monkeypatch.setenv("RWSAT_SIMD", variant)
+        found = run_all(Ensemble("sat", 3, n, m), **common, layout="pairs", lanes=lanes)
+        assert_same_results(found, expected)
+
+
+def test_staggered_teams_of_pairs_end_each_run_at_its_solution():
+    common = {"instances": 3, "runs": 4, "cutoff": 10**5, **rule_settings("walksat")}
+    pairs, general = (
+        run_all(Ensemble("sat", 3, 9000, 27_000), **common, layout=name)
+        for name in ("pairs", "general")
+    )
+    assert pairs["solved"].all()
+    assert_same_results(pairs, general)
+
+
+def test_pairs_reaches_the_last_of_its_variables():
+    n = 2**19
+    clauses = specification.random_clauses("sat", 3, 30, 150, 0, 0)
+    formula = formula_of([[x + (n - 30) * np.sign(x) for x in clause] for clause in clauses])
+    common = {"cutoff": 200, "observers": ASSIGNMENT, **rule_settings("fms")}
+    assert_same_results(*(run_all(formula, **common, layout=name) for name in ("pairs", "general")))
+    with pytest.raises(ValueError, match="cannot run"):
+        Walker(Ensemble("sat", 3, n + 1, 9), seed=0, **common, layout="pairs")
 
 
 @pytest.mark.parametrize("run", range(3))

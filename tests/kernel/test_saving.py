@@ -187,6 +187,7 @@ KNOWN_STATES = {
     ("watches", "samples"): "3cce4b6b2b",
     ("probes", "unobserved"): "c541c0e464",
     ("counts", "histogram"): "7168024471",
+    ("pairs", "samples"): "7b7eb5caba",
     ("general", "splitting"): "454dd67383",
 }
 

@@ -55,6 +55,9 @@ def test_copies_match_the_specification_and_inherit_the_rule_s_state(rule):
         *(specification.split(point, 0, 0, run, **settings) for run in range(3)), strict=True
     )
     assert results["flips"].tolist() == list(flips)
+    assert rule == "walk" or run_all(Ensemble(*point), runs=3, **settings)["flips"].tolist() == [
+        *flips
+    ]
     assert results["log_p"].tolist() == pytest.approx(log_p)
 
 

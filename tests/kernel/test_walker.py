@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pytest
 
-from rwsat_cli._kernel import LAYOUTS, TRIAL_RULES, Ensemble, Walker
+from rwsat_cli._kernel import LAYOUTS, TRIAL_RULES, Ensemble, Walker, simd_choices
 from tests.kernel.driving import (
     ALL_RULES,
     ASSIGNMENT,
@@ -26,6 +26,11 @@ HARD = Ensemble("sat", 3, 60, 400)
 @pytest.mark.skipif(not os.environ.get("RWSAT_CHECKED"), reason="for `make sanitize`")
 def test_the_checked_build_is_the_one_under_test():
     assert not all(SPECIFIED[rule].is_focused for rule in TRIAL_RULES)
+
+
+@pytest.mark.skipif(not os.environ.get("RWSAT_SIMDE"), reason="for a build with SIMDe")
+def test_the_emulated_variant_is_among_those_under_test():
+    assert "avx512" in simd_choices()
 
 
 def test_advance_returns_from_an_endless_run():
