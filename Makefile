@@ -48,11 +48,14 @@ fuzz: install
 	$(BIN)/pip install --quiet --disable-pip-version-check 'atheris>=2.3'
 	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(TARGETS)
 
-# make benchmark UBCSAT=path/to/ubcsat, or AGAINST=path/to/another/rwsat
+# make benchmark UBCSAT=PATH PROBSAT=PATH WFACWSAT=PATH, or AGAINST=path/to/another/rwsat
+# ONLY="rules alone" takes some groups, and REPEATS=5 more turns.
 benchmark: install
 	$(BIN)/python -m compileall -q rwsat_cli
 	$(BIN)/python -m benchmarks.walk $(if $(UBCSAT),--ubcsat '$(UBCSAT)') \
-		$(if $(AGAINST),--against '$(AGAINST)')
+		$(if $(PROBSAT),--probsat '$(PROBSAT)') $(if $(WFACWSAT),--wfacwsat '$(WFACWSAT)') \
+		$(if $(AGAINST),--against '$(AGAINST)') $(if $(ONLY),--only $(ONLY)) \
+		$(if $(REPEATS),--repeats $(REPEATS))
 
 include paper.mk
 

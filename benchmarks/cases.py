@@ -1,4 +1,4 @@
-"""What the walk is timed on. Cutoffs are set so that each program works for a second or more."""
+"""What is timed. Cutoffs are set so that each program works for about a second or more."""
 
 from dataclasses import dataclass, replace
 
@@ -22,6 +22,8 @@ class Case:
     rule: str = "walk"
     command: str = "simulate"
     simd: str = ""
+    flags: tuple[str, ...] = ()
+    """If set, they make the rule `custom` do as `rule` does."""
 
     @property
     def m(self) -> int:
@@ -29,7 +31,8 @@ class Case:
 
     @property
     def label(self) -> str:
-        return f"{self.simd} {self.k}-{self.model.upper()} n={self.n} alpha={self.alpha:g}".strip()
+        formula = f"{self.k}-{self.model.upper()}, n = {self.n:,}, alpha = {self.alpha:g}"
+        return formula if self.rule == "walk" else f"`{self.rule}`, {formula}"
 
 
 def on_one_formula(
@@ -45,42 +48,66 @@ def escape(n: int, formulas: int, peer_runs: int) -> Case:
     return Case("escape", n, 3.5, ours, peers, command="escape")
 
 
+def of_rule(group: str, rule: str, n: int, flips: float, formulas: int, runs: int) -> Case:
+    """Above the threshold, so that no run ends early. The peer makes one of the same runs."""
+    cutoff = flips / (formulas * runs)
+    peers = Work(1, 1, min(cutoff, 1.5e6 if n > 10**4 else 5e6))
+    return Case(group, n, 5 if n < 1000 else 4.5, Work(formulas, runs, cutoff), peers, rule=rule)
+
+
 MANY_RUNS = [
-    on_one_formula("many runs", 30, 8, 4e8, 1e7),
-    on_one_formula("many runs", 100, 5, 3e8, 1e7),
-    on_one_formula("many runs", 250, 4.5, 1.5e8, 1e7),
-    on_one_formula("many runs", 350, 4, 1e8, 1e7),
-    on_one_formula("many runs", 450, 4, 1e8, 1e7),
-    on_one_formula("many runs", 500, 4, 1e8, 1e7),
-    on_one_formula("many runs", 750, 4, 1e8, 1e7),
-    on_one_formula("many runs", 3000, 4, 1e8, 8e6),
-    on_one_formula("many runs", 10**4, 4, 8e7, 6e6),
-    on_one_formula("many runs", 10**5, 4, 4e7, 4e6),
-    on_one_formula("many runs", 10**6, 4, 3.2e7, 4e6),
+    on_one_formula("many-runs", 30, 8, 2e8, 5e6),
+    on_one_formula("many-runs", 100, 5, 1.6e8, 6e6),
+    on_one_formula("many-runs", 250, 4.5, 8e7, 6e6),
+    on_one_formula("many-runs", 350, 4, 6e7, 6e6),
+    on_one_formula("many-runs", 450, 4, 5e7, 6e6),
+    on_one_formula("many-runs", 3000, 4, 5e7, 5e6),
+    on_one_formula("many-runs", 10**4, 4, 5e7, 4e6),
+    on_one_formula("many-runs", 10**6, 4, 3.2e7, 2e6),
 ]
 
-CASES = [
+WALK_CASES = [
     *MANY_RUNS,
     escape(50, 200_000, 800),
     escape(150, 1500, 16),
-    escape(300, 200, 2),
-    Case("plateau", 10**4, 4, Work(40, 1, 2e6), Work(4, 1, 2e6), command="plateau"),
-    Case("tres", 10**4, 2, Work(1000, 1, 2e6), Work(1000, 1, 2e6), command="tres"),
-    on_one_formula("one run", 100, 5, 4e7, 1e7, runs=1),
-    on_one_formula("one run", 280, 4.5, 4e7, 1e7, runs=1),
-    on_one_formula("one run", 390, 4.5, 4e7, 1e7, runs=1),
-    on_one_formula("one run", 400, 4.5, 6e7, 1e7, runs=1),
-    on_one_formula("one run", 10**4, 4, 6e7, 5e6, runs=1),
-    on_one_formula("one run", 10**6, 4, 1.6e7, 2e6, runs=1),
-    replace(on_one_formula("other k", 1000, 2, 2e8, 1e7), k=2),
-    replace(on_one_formula("other k", 1000, 8, 3e7, 5e6), k=4),
-    replace(on_one_formula("other k", 1000, 15, 1.6e7, 3e6), k=5),
-    replace(on_one_formula("other k", 1000, 50, 4e6, 1.5e6), k=7),
-    replace(on_one_formula("xor", 800, 0.625, 3e8, 1e7), model="xor"),
-    replace(on_one_formula("xor", 64_000, 0.625, 8e7, 1e7), model="xor"),
-    replace(on_one_formula("xor", 10**4, 4, 8e7, 1e7), model="xor"),
-    replace(on_one_formula("portable", 100, 5, 6e7, 1e7), simd="portable"),
-    replace(on_one_formula("portable", 10**4, 4, 6e7, 6e6), simd="portable"),
-    replace(on_one_formula("walksat", 250, 5, 2e7, 6e6), rule="walksat"),
-    replace(on_one_formula("walksat", 10**5, 4.3, 6e6, 3e6), rule="walksat"),
+    Case("plateau", 10**4, 4, Work(40, 1, 2e6), Work(2, 1, 2e6), command="plateau"),
+    Case("tres", 10**4, 2, Work(1000, 1, 2e6), Work(100, 1, 2e6), command="tres"),
+    on_one_formula("one-run", 100, 5, 4e7, 6e6, runs=1),
+    on_one_formula("one-run", 390, 4.5, 3e7, 6e6, runs=1),
+    on_one_formula("one-run", 10**4, 4, 4e7, 4e6, runs=1),
+    replace(on_one_formula("other-k", 1000, 2, 1e8, 6e6), k=2),
+    replace(on_one_formula("other-k", 1000, 8, 2e7, 4e6), k=4),
+    replace(on_one_formula("other-k", 1000, 15, 1.2e7, 2.5e6), k=5),
+    replace(on_one_formula("other-k", 1000, 50, 3e6, 1e6), k=7),
+    replace(on_one_formula("xor", 800, 0.625, 1.2e8, 0), model="xor"),
+    replace(on_one_formula("xor", 64_000, 0.625, 4e7, 0), model="xor"),
+    replace(on_one_formula("portable", 100, 5, 3e7, 6e6), simd="portable"),
+]
+
+# The steps of some three seconds, by rule and size.
+STEPS = {
+    "walksat": {250: 7e7, 4096: 4e7, 65_536: 2.4e7},
+    "probsat": {250: 7e7, 4096: 4e7, 65_536: 2.4e7},
+    "fms": {250: 1e8, 4096: 6e7, 65_536: 3e7},
+}
+AS_CUSTOM = {
+    "probsat": ("--weight", "(0.9 + breaks) ** -2.06"),
+    "fms": ("--accept", "0.37 ** (breaks - makes)"),
+}
+
+RULE_CASES = [
+    *(of_rule("rules", rule, n, STEPS[rule][n], 1, 16) for rule in STEPS for n in STEPS[rule]),
+    *(of_rule("rules", rule, 4096, 3e7, 1, 16) for rule in ("tabu", "novelty+")),
+    *(of_rule("formulas", "walksat", n, flips, 16, 1) for n, flips in STEPS["walksat"].items()),
+    of_rule("formulas", "fms", 4096, 5e7, 16, 1),
+    *(of_rule("alone", "walksat", n, flips / 3, 1, 1) for n, flips in STEPS["walksat"].items()),
+    of_rule("alone", "fms", 4096, 2.5e7, 1, 1),
+    *(
+        replace(of_rule("4-sat", rule, 4096, flips, 1, 8), k=4, alpha=10.5)
+        for rule, flips in [("walksat", 1e7), ("probsat", 8e6), ("fms", 1.6e7)]
+    ),
+    *(
+        replace(of_rule("custom", rule, 250, 3e7, 1, 16), flags=flags)
+        for rule, flags in AS_CUSTOM.items()
+    ),
 ]

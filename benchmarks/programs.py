@@ -1,12 +1,13 @@
-"""Running rwsat and its peer as commands, and counting the flips that they really made."""
+"""Running rwsat and its peers as commands, and counting the flips that they really made."""
 
 import os
+import re
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import pyarrow.parquet as pq
 
@@ -14,6 +15,7 @@ from benchmarks.cases import Case, Work
 from rwsat_cli._kernel import Ensemble
 
 RWSAT = (sys.executable, "-m", "rwsat_cli")
+SATISFIABLE = 10
 
 
 class Timing(NamedTuple):
@@ -33,14 +35,19 @@ def formula_file(case: Case, instance: int, folder: Path) -> Path:
     return path
 
 
-def time_command(*words: object, **variables: str) -> tuple[str, float]:
+def time_command(*words: object, stdin: Path | None = None, **variables: str) -> tuple[str, float]:
     """The command's output and its wall-clock time."""
     started = time.perf_counter()
-    done = subprocess.run(
-        list(map(str, words)), env=os.environ | variables, capture_output=True, text=True
-    )
+    with Path(stdin or os.devnull).open("rb") as source:
+        done = subprocess.run(
+            list(map(str, words)),
+            stdin=source,
+            env=os.environ | variables,
+            capture_output=True,
+            text=True,
+        )
     seconds = time.perf_counter() - started
-    if done.returncode:
+    if done.returncode not in (0, SATISFIABLE):
         sys.exit(f"{' '.join(map(str, words))} failed:\n{done.stdout}{done.stderr}")
     return done.stdout, seconds
 
@@ -54,13 +61,13 @@ class Rwsat:
         output = folder / "rows.parquet"
         output.unlink(missing_ok=True)
         words: list[object] = [case.command, "--runs", work.runs, "--t-max", work.cutoff / case.m]
-        if case.command == "simulate":
-            words += ["--cnf", formula_file(case, 0, folder), "--samples", 1]
+        if work.formulas == 1:
+            words += ["--cnf", formula_file(case, 0, folder)]
         else:
             words += ["--n", case.n, "--alpha", case.alpha, "--instances", work.formulas]
-        if case.command == "plateau":
-            words += ["--t-min", 0]
-        words += ["--rule", case.rule, "--workers", 1, "--quiet", "-o", output]
+        words += {"simulate": ["--samples", 1], "plateau": ["--t-min", 0]}.get(case.command, [])
+        words += ["--rule", *(("custom", *case.flags) if case.flags else [case.rule])]
+        words += ["--workers", 1, "--quiet", "-o", output]
         _, seconds = time_command(
             *self.command, *words, RWSAT_LAYOUT=self.layout, RWSAT_SIMD=case.simd
         )
@@ -69,6 +76,12 @@ class Rwsat:
 
 @dataclass(frozen=True)
 class Ubcsat:
+    ALGORITHMS: ClassVar = {
+        "walk": "crwalk",
+        "walksat": "walksat",
+        "tabu": "walksat-tabu",
+        "novelty+": "novelty+",
+    }
     path: Path
 
     def time(self, case: Case, work: Work, folder: Path) -> Timing:
@@ -77,7 +90,7 @@ class Ubcsat:
             # It counts the first assignment as a step. Reporting steps alone spares it all
             # bookkeeping for statistics.
             output, taken = time_command(
-                *(self.path, "-alg", "crwalk" if case.rule == "walk" else case.rule, "-seed", 1),
+                *(self.path, "-alg", self.ALGORITHMS[case.rule], "-seed", 1),
                 *("-i", formula_file(case, instance, folder)),
                 *("-runs", work.runs, "-cutoff", round(work.cutoff) + 1),
                 *("-rclean", "-r", "out", "stdout", "steps", "-r", "stats", "null"),
@@ -85,3 +98,32 @@ class Ubcsat:
             flips += sum(int(steps) - 1 for steps in output.split())
             seconds += taken
         return Timing(flips, seconds)
+
+
+@dataclass(frozen=True)
+class ProbSat:
+    """For one run."""
+
+    path: Path
+
+    def time(self, case: Case, work: Work, folder: Path) -> Timing:
+        formula = formula_file(case, 0, folder)
+        output, seconds = time_command(
+            self.path, "--runs", 1, "--maxflips", round(work.cutoff), formula, 1
+        )
+        return Timing(int(re.findall(r"numFlips *: (\d+)", output)[0]), seconds)
+
+
+@dataclass(frozen=True)
+class Wfacwsat:
+    """For one run."""
+
+    path: Path
+
+    def time(self, case: Case, work: Work, folder: Path) -> Timing:
+        output, seconds = time_command(
+            *(self.path, "-fms", "-noise", 37, 100, "-seed", 1),
+            *("-tries", 1, "-cutoff", round(work.cutoff)),
+            stdin=formula_file(case, 0, folder),
+        )
+        return Timing(int(re.findall(r"total flips = (\d+)", output)[0]), seconds)

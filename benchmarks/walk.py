@@ -1,4 +1,4 @@
-"""The walk beside its fastest peer: `python -m benchmarks.walk --ubcsat PATH`.
+"""Each rule beside its fastest peer: `python -m benchmarks.walk --ubcsat PATH --only GROUP`.
 
 Both run as commands on the same formulas, on one core, in turns. Use an idle machine.
 """
@@ -6,15 +6,31 @@ Both run as commands on the same formulas, on one core, in turns. Use an idle ma
 import argparse
 import os
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.cases import CASES, MANY_RUNS, Case, Work
-from benchmarks.programs import RWSAT, Program, Rwsat, Ubcsat, formula_file, time_command
+from benchmarks.cases import MANY_RUNS, RULE_CASES, WALK_CASES, Case, Work
+from benchmarks.programs import (
+    RWSAT,
+    ProbSat,
+    Program,
+    Rwsat,
+    Ubcsat,
+    Wfacwsat,
+    formula_file,
+    time_command,
+)
 
-GROUPS = [*dict.fromkeys(case.group for case in CASES), "start-up"]
+GROUPS = [*dict.fromkeys(case.group for case in WALK_CASES + RULE_CASES), "start-up"]
+PEERS: dict[str, tuple[Callable[[Path], Program], tuple[str, ...]]] = {
+    "ubcsat": (Ubcsat, tuple(Ubcsat.ALGORITHMS)),
+    "probsat": (ProbSat, ("probsat",)),
+    "wfacwsat": (Wfacwsat, ("fms",)),
+}
+HEADINGS = "| group | case | rwsat | peer | ratio | whole command |\n" + "|---" * 6 + "|"
 
 
 class Speed(NamedTuple):
@@ -24,39 +40,48 @@ class Speed(NamedTuple):
     whole_command: float
 
 
-def measure(program: Program, case: Case, work: Work, folder: Path) -> Speed:
+def timer(program: Program, case: Case, work: Work, folder: Path) -> Callable[[], Speed]:
     """The same command with a cutoff of two flips shows what is not spent on walking.
 
     In a sweep, everything counts.
     """
-    full = program.time(case, work, folder)
-    whole_command = full.flips / full.seconds
-    if case.command != "simulate":
-        return Speed(whole_command, whole_command)
-    empty = program.time(case, replace(work, cutoff=2), folder)
-    return Speed((full.flips - empty.flips) / (full.seconds - empty.seconds), whole_command)
+    flips, seconds = 0, 0.0
+    if case.command == "simulate":
+        flips, seconds = program.time(case, replace(work, cutoff=2), folder)
+
+    def measure() -> Speed:
+        full = program.time(case, work, folder)
+        return Speed((full.flips - flips) / (full.seconds - seconds), full.flips / full.seconds)
+
+    return measure
 
 
-def compare(case: Case, peer: Program, repeats: int, folder: Path) -> str:
-    peer_case, peer_work = case, case.peers
-    if isinstance(peer, Rwsat) and peer.command != RWSAT:
-        peer_work = case.ours
-    elif case.model == "xor":
-        peer, peer_work = Rwsat(), case.ours
+def rival(case: Case, options: argparse.Namespace) -> tuple[Program, Case, Work]:
+    """What the case is compared with."""
+    if case.flags:
+        return Rwsat(), replace(case, flags=()), case.ours
+    if options.against:
+        return Rwsat(command=(options.against.absolute(),)), case, case.ours
+    if case.model == "xor":
         alpha = 5 if case.m < 1000 else 4
-        peer_case = replace(case, model="sat", n=case.m // alpha, alpha=alpha)
-    pairs = [
-        (measure(Rwsat(), case, case.ours, folder), measure(peer, peer_case, peer_work, folder))
-        for _ in range(repeats)
-    ]
+        return Rwsat(), replace(case, model="sat", n=case.m // alpha, alpha=alpha), case.ours
+    for name, (program, rules) in PEERS.items():
+        if case.rule in rules and (path := getattr(options, name)):
+            return program(path.absolute()), case, case.peers
+    return Rwsat(layout="general"), case, case.peers
+
+
+def compare(case: Case, options: argparse.Namespace, folder: Path) -> str:
+    timers = timer(Rwsat(), case, case.ours, folder), timer(*rival(case, options), folder)
+    pairs = [(timers[0](), timers[1]()) for _ in range(options.repeats)]
     ratios = [ours.walking / theirs.walking for ours, theirs in pairs]
     cells = [
-        case.group,
+        f"`{case.group}`",
         case.label,
-        f"{median(ours.walking for ours, _ in pairs) / 1e6:.1f}",
-        f"{median(theirs.walking for _, theirs in pairs) / 1e6:.2f}",
-        f"{median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g})",
-        f"{median(ours.whole_command / theirs.whole_command for ours, theirs in pairs):.3g}",
+        f"{median(ours.walking for ours, _ in pairs) / 1e6:.3g}",
+        f"{median(theirs.walking for _, theirs in pairs) / 1e6:.3g}",
+        f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})",
+        f"{median(ours.whole_command / theirs.whole_command for ours, theirs in pairs):.1f}",
     ]
     return f"| {' | '.join(cells)} |"
 
@@ -73,32 +98,33 @@ def report_start_up(repeats: int, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ubcsat", type=Path, help="the executable, built from its branch beta")
+    for name, (_, rules) in PEERS.items():
+        parser.add_argument(f"--{name}", type=Path, help=f"the peer for {', '.join(rules)}")
     parser.add_argument("--against", type=Path, help="another rwsat, such as the last release")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=GROUPS, default=GROUPS)
     options = parser.parse_args()
-    for path in filter(None, (options.ubcsat, options.against)):
+    for path in filter(None, (getattr(options, name) for name in (*PEERS, "against"))):
         if not os.access(path, os.X_OK):
             parser.error(f"{path} is not an executable")
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
     print(time_command(*RWSAT, "--version")[0].strip())
-    peer: Program
     if options.against:
-        peer = Rwsat(command=(options.against.absolute(),))
         print(f"The peer is {options.against}, on the same work.")
     else:
-        peer = Ubcsat(options.ubcsat.absolute()) if options.ubcsat else Rwsat(layout="general")
-        print("The peer is", "UBCSAT." if options.ubcsat else "the general layout: no --ubcsat.")
-        print("For XOR it is rwsat on SAT of the same k and m.")
-    print("Speeds are in millions of flips a second.")
-    print("\n| group | formula | rwsat | peer | ratio | whole command |\n" + "|---" * 6 + "|")
+        for name, (_, rules) in PEERS.items():
+            peer = getattr(options, name) or f"the general layout: no --{name}"
+            print(f"For {', '.join(rules)} the peer is {peer}.")
+    print("Speeds are in millions of steps a second.")
     with tempfile.TemporaryDirectory() as folder:
-        for case in CASES:
-            if case.group in options.only:
-                print(compare(case, peer, options.repeats, Path(folder)), flush=True)
+        for cases in (WALK_CASES, RULE_CASES):
+            chosen = [case for case in cases if case.group in options.only]
+            if chosen:
+                print(f"\n{HEADINGS}")
+            for case in chosen:
+                print(compare(case, options, Path(folder)), flush=True)
         if "start-up" in options.only:
             report_start_up(options.repeats, Path(folder))
 

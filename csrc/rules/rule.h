@@ -25,6 +25,7 @@ struct Rule {
     Sight sight;
     Sight (*sight_for)(const Setup *setup);
     bool is_unfocused;  /* its steps do not start from an unsatisfied clause */
+    bool makes_sweeps;  /* of n steps, in layouts of its own; it then has no `walk` */
     bool is_plain_walk; /* which has layouts of its own */
 };
 

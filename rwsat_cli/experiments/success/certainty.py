@@ -45,8 +45,8 @@ _TOO_HOPEFUL = (
 _TOO_FEW = f"No tts-exponent: it needs two sizes with tts99_best and {FEWEST_FORMULAS} formulas."
 _LEFT_OUT = "tts-exponent uses only sizes with tts99_best: raise the cutoff or --runs."
 _ONLY_BOUNDED = (
-    "tts-exponent is only bounded where the growth with n could be a mere power: use larger sizes, "
-    "a wider range of them or more formulas."
+    "The exponent is only bounded, as the growth with n could be a mere power: use larger sizes or"
+    " more formulas."
 )
 
 
@@ -61,7 +61,7 @@ def add_times(entry: Entry, sample: Sample) -> None:
     entry.values |= {"tts99": median.value, "tts99_se": median.se}
 
     flips, cutoffs = sample["flips"][solved], np.array([cutoff])
-    if len(flips) and not entry.rule.has_schedule:
+    if len(flips) and not entry.rule.makes_sweeps:
         first = max(int(flips.min()), 1)
         count = min(_CUTOFFS_PER_OCTAVE * math.log2(cutoff / first) + 1, _MOST_CUTOFFS)
         cutoffs = np.union1d(np.geomspace(first, cutoff, int(count))[:-1].astype(np.int64), cutoffs)
@@ -76,14 +76,14 @@ def add_times(entry: Entry, sample: Sample) -> None:
 
 
 def add_best_times(entries: list[Entry]) -> None:
-    """A run on a schedule says nothing of a shorter one, so there the grid's cutoffs are tried."""
+    """An annealing run says nothing of a shorter one, so there the grid's cutoffs are tried."""
     timed = [entry for entry in entries if "trials" in entry.values]
     shared = [name for name in timed[0].point if name not in ("t_max", "cutoff")] if timed else []
     for alike in grouped(timed, shared):
         alike.sort(key=lambda entry: entry["t_max"])
         for place, entry in enumerate(alike):
             is_one = entry["instances"] == 1
-            shorter = alike[:place] if entry.rule.has_schedule else []
+            shorter = alike[:place] if entry.rule.makes_sweeps else []
             tried = [*(one for one in shorter if (one["instances"] == 1) == is_one), entry]
             options = [trials for one in tried for trials in one["trials"]]
             time, cutoff = least_time(options, is_one_formula=is_one)
