@@ -146,6 +146,7 @@ static void pairs_walk(const Setup *setup, Run *const *runs, uint32_t count) {
         step->setup = setup;
         step->count = (count - 1 - i) / team_count + 1;
         step->steps_made = 0;
+        step->state_item_bytes = (uint32_t)(setup->rule_state_bytes / setup->shape.n);
         step->mended = queue;
         step->broken = queue + queue_room(widest);
         queue += step->count * widest->occurrences.widest_row;

@@ -172,7 +172,15 @@ INLINE void make_flips(PairsStep *step, Sight sight, uint32_t tables) {
         FOR_EACH_FLIP(flip, step) flip->lane->values[flip->literal / 2] ^= 1;
 }
 
+/* A rule's state is taken to be an item for each variable. */
+INLINE void prefetch_rule_states(PairsStep *step, size_t item_bytes) {
+    FOR_EACH_LANE(lane, step)
+        for (size_t i = 0; i < PAIRS_K; i++)
+            PREFETCH((const char *)lane->rule_state, lane->clause[i] / 2 * item_bytes);
+}
+
 INLINE void look_and_pick(PairsStep *step, Sight sight, uint32_t tables) {
+    if (step->state_item_bytes) prefetch_rule_states(step, step->state_item_bytes);
     look(step, sight, tables);
     step->flip_count = step->setup->rule->pick_all(step);
     FOR_EACH_FLIP(flip, step) prefetch_flip(flip);

@@ -74,7 +74,7 @@ struct PairsStep {
     PairsLane lanes[MAX_LANES];
     PairsFlip flips[MAX_LANES];
     const Setup *setup;
-    uint32_t count, flip_count, steps_made;
+    uint32_t count, flip_count, steps_made, state_item_bytes;
     uint32_t *mended, *mended_end, *broken, *broken_end; /* queues of clauses, as in RowClauses */
 };
 

@@ -73,6 +73,17 @@ INLINE bool draw_chance_if(Step *step, bool is_needed, double probability) {
 
 INLINE uint32_t flip_if(bool flips, uint32_t position) { return position | (flips - 1u); }
 
+/* Else each row would be fetched only after the wrong guess about where the one before ends. */
+INLINE void prefetch_rows(const Step *step) {
+    const Occurrences *rows = &step->layout.occurrences;
+    if (step->layout.has_xor || (step->setup->sight & ~(Sight)SEES_MAKES) != SEES_BREAKS) return;
+    for (uint32_t i = 0; i < step->length; i++) {
+        size_t start = rows->starts[step->literals[i] ^ 1];
+        PREFETCH(rows->clauses, start);
+        PREFETCH(rows->clauses, start + CACHE_LINE / sizeof *rows->clauses);
+    }
+}
+
 /* In the all-clause process, the ranks from the energy up are the satisfied clauses. */
 INLINE void make_focused_step(Step *step, const Formula *formula, Run *run, PickPosition *pick) {
     uint64_t word = stream_word(&step->stream);
@@ -85,6 +96,7 @@ INLINE void make_focused_step(Step *step, const Formula *formula, Run *run, Pick
     step->literals = clause_literals(formula, step->layout.unsat[rank]);
     step->length = clause_length(formula, step->layout.unsat[rank]);
     step->bits = (uint32_t)word;
+    prefetch_rows(step);
     uint32_t position = pick(step);
     if (position == NO_FLIP) return;
     assert(position < step->length);
