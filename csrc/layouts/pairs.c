@@ -131,7 +131,8 @@ static void pairs_walk(const Setup *setup, Run *const *runs, uint32_t count) {
     assert(count <= PAIRS_LANES);
     PairsStep teams[2];
     uint32_t budget = MAX_STEPS, tables = count_tables(&setup->shape);
-    uint32_t team_count = setup->shape.n > CACHED_N && count > 2 ? 2 : 1;
+    uint32_t formulas = runs[0]->indexed == runs[count - 1]->indexed ? 1 : count;
+    uint32_t team_count = !tables && count > 2 && formulas * setup->shape.n > CACHED_N ? 2 : 1;
     const IndexedFormula *widest = runs[0]->indexed;
     for (uint32_t i = 0; i < count; i++) {
         PairsLane *lane = &teams[i % team_count].lanes[i / team_count];

@@ -87,15 +87,22 @@ INLINE __m256i shuffle_bytes(const uint8_t *bits, const PairsRow *row, uint32_t 
     return found;
 }
 
-/* Not by the gather instruction, which the microcode of many processors has made slow. */
+/* Not by the gather instruction, which is slower, and far slower under Intel's microcode. Reads
+ * limit this, so each takes two places. */
+INLINE __m128i insert_four(const uint8_t *bits, const uint16_t *at) {
+    uint32_t first, second;
+    memcpy(&first, at, sizeof first);
+    memcpy(&second, at + 2, sizeof second);
+    __asm__("" : "+r"(first), "+r"(second));
+    __m128i found = _mm_loadu_si32(bits + (uint16_t)first);
+    found = _mm_insert_epi8(found, bits[first >> 16], 1);
+    found = _mm_insert_epi8(found, bits[(uint16_t)second], 2);
+    return _mm_insert_epi8(found, bits[second >> 16], 3);
+}
+
 INLINE __m128i insert_bytes(const uint8_t *bits, const uint16_t *at) {
-    __m128i eight = _mm_loadu_si32(bits + at[0]), four = _mm_loadu_si32(bits + at[8]);
-#define INSERT(part, first, i) part = _mm_insert_epi8(part, bits[at[first + i]], i)
-    INSERT(eight, 0, 1), INSERT(eight, 0, 2), INSERT(eight, 0, 3), INSERT(eight, 0, 4);
-    INSERT(eight, 0, 5), INSERT(eight, 0, 6), INSERT(eight, 0, 7);
-    INSERT(four, 8, 1), INSERT(four, 8, 2), INSERT(four, 8, 3);
-#undef INSERT
-    return _mm_unpacklo_epi64(eight, four);
+    __m128i eight = _mm_unpacklo_epi32(insert_four(bits, at), insert_four(bits, at + 4));
+    return _mm_unpacklo_epi64(eight, insert_four(bits, at + 8));
 }
 
 INLINE uint32_t find_false(const uint8_t *bits, const PairsRow *row, uint32_t tables) {
