@@ -44,6 +44,7 @@ static uint64_t settings_fingerprint(const Walker *walker) {
                           setup->all_clauses, setup->rule_state_bytes, walker->splitting.population,
                           walker->review_at};
     const char *layout = setup->layout->makes_sweeps ? "" : setup->layout->name;
+    if (setup->layout->stands_in_for) layout = setup->layout->stands_in_for;
     uint64_t key = fold_name(fold_part(0, numbers, sizeof numbers), layout);
     if (setup->fresh_signs) key = fold_name(key, "fresh signs");
     key = fold_name(key, setup->rule->name);

@@ -19,9 +19,12 @@ static bool pairs_serves(const Setup *setup) {
 }
 
 /* A sparse formula is solved in less time than its rows take to build, and a dense or uneven one
- * would have chains everywhere. */
+ * would have chains everywhere. Without vectors, it gains only by fetching ahead. */
 static bool pairs_suits(const Setup *setup) {
     const Shape *shape = &setup->shape;
+#ifndef VARIANT_TARGET
+    if (shape->n <= 2 * CACHED_N) return false;
+#endif
     return !shape->has_uneven_degrees && shape->m >= 3 * shape->n && shape->m <= 10 * shape->n;
 }
 
@@ -168,12 +171,20 @@ static void pairs_walk(const Setup *setup, Run *const *runs, uint32_t count) {
     }
 }
 
+/* A save needs the values even if nothing else does. */
+static void pairs_expose(const Setup *setup, const Run *run) {
+    const uint8_t *bits = run->layout_state;
+    for (uint32_t variable = 0; !setup->keeps_values && variable < setup->shape.n; variable++)
+        run->values[variable] = bits[variable / 8] >> variable % 8 & 1;
+}
+
 static void pairs_transfer(const Setup *setup, Run *run, Archive *archive) {
     PairsLane lane;
     open_lane(setup, run, &lane);
-    transfer_bytes(archive, lane.bits, bits_bytes(&setup->shape));
     transfer_list(archive, lane.unsat, lane.energy, setup->shape.m);
-    if (archive->is_restoring) note_positions(&lane, lane.energy);
+    if (!archive->is_restoring) return;
+    pack_bits(setup, &lane);
+    note_positions(&lane, lane.energy);
 }
 
 #ifndef NDEBUG
@@ -199,6 +210,7 @@ static void pairs_check(const Setup *setup, const Run *run) {
 
 const Layout VARIANT(pairs_layout) = {
     .name = "pairs",
+    .stands_in_for = "general",
     .serves = pairs_serves,
     .suits = pairs_suits,
     .best_lanes = pairs_best_lanes,
@@ -207,6 +219,7 @@ const Layout VARIANT(pairs_layout) = {
     .build = pairs_build,
     .load = pairs_load,
     .walk = pairs_walk,
+    .expose = pairs_expose,
     .transfer = pairs_transfer,
     .check = IF_CHECKED(pairs_check),
 };

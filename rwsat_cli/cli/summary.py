@@ -161,7 +161,7 @@ def _predictions(
     quantities: Sequence[str | None], records: Sequence[Record]
 ) -> tuple[list[str], list[str]]:
     """The cells, and a line for each method. Theory is for random formulas without restarts."""
-    cells, captions = [MISSING] * len(records), {}
+    cells, captions = [MISSING] * len(records), []
     for place, (quantity, row) in enumerate(zip(quantities, records, strict=True)):
         if not quantity or row.get("source_hash") or row["restart"] or row["alpha"] is None:
             continue
@@ -172,5 +172,5 @@ def _predictions(
             method, value = best
             cells[place] = f"{value:#.4g}"
             accuracy = "" if method == "exact" else f", good to {ACCURACY[quantity]:.0%}"
-            captions[f"Theory: {THEORIES[method]}{accuracy}."] = None
-    return cells, list(captions)
+            captions.append(f"Theory: {THEORIES[method]}{accuracy}.")
+    return cells, list(dict.fromkeys(captions))

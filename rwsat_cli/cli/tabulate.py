@@ -65,8 +65,8 @@ def show_columns(
 ) -> None:
     """Print columns of ready text under their headings. One with no value at all is left out.
 
-    A table too wide for the screen goes on below, where its first `keys` columns come again, and
-    the marks of notes, which have no heading.
+    A table too wide for the screen goes on below, where its first `keys` columns come again.
+    So do the marks of notes, which have no heading.
     """
     say_wrapped(title, stream, BOLD)
     aligned = [

@@ -290,6 +290,8 @@ def answer_of(name):
     results = run_all(source, **grid, **settings)
     results = {name: results[name] for name in results.keys() - {"log_p_quarter", "solved_at"}}
     layout = Walker(source, **settings).layout
+    if layout == "pairs" and "layout" not in settings:
+        layout = "general"  # which some variants take in its place
     return f"{layout} {results['flips'].sum()} {digest_of(results)}"
 
 

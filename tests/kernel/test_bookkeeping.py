@@ -25,6 +25,7 @@ from tests.kernel.driving import (
 from tests.kernel.specified_rules import SPECIFIED
 from tests.kernel.specified_streams import Stream, fold
 
+FOCUSED = [rule for rule in ALL_RULES if rule in RULES]
 SEEDED = settings(derandomize=True, deadline=None, max_examples=60)
 
 
@@ -97,12 +98,12 @@ def test_every_step_of_a_rule_matches_its_specification(point, rule):
     assert_matches_specification(point, "general", 300, 110, 2, **rule_settings(rule, point[1]))
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", FOCUSED)
 def test_every_step_in_pairs_matches_the_specification(rule):
     assert_matches_specification(("sat", 3, 14, 100), "pairs", 150, 110, 2, **rule_settings(rule))
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", FOCUSED)
 @pytest.mark.parametrize(
     ("n", "m"),
     [(3, 2), (5, 400), (256, 1100), (257, 2500), (1024, 4400), (1025, 9000), (8193, 40_000)],

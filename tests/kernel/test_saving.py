@@ -183,12 +183,21 @@ def test_a_run_resumes_in_another_process(pytestconfig):
         assert_same_results(resumed, gather(finish(walker)))
 
 
+@pytest.mark.parametrize("mode", ["unobserved", "all observers"])
+@pytest.mark.parametrize("rule", ["fms", "novelty+"])
+def test_pairs_saves_what_the_general_layout_does(rule, mode):
+    pairs, general = (
+        state_after(70, SOURCES["sat"], **settings_of(layout, rule, mode))
+        for layout in ("pairs", "general")
+    )
+    assert pairs == general
+
+
 KNOWN_STATES = {
     ("planes", "all observers"): "6f4c7e8b46",
     ("watches", "samples"): "3cce4b6b2b",
     ("probes", "unobserved"): "c541c0e464",
     ("counts", "histogram"): "7168024471",
-    ("pairs", "samples"): "7b7eb5caba",
     ("general", "splitting"): "454dd67383",
 }
 

@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pytest
 
-from rwsat_cli._kernel import TRIAL_RULES, Ensemble, Walker, simd_choices
+from rwsat_cli._kernel import TRIAL_RULES, Ensemble, Walker, simd, simd_choices
 from tests.kernel.driving import (
     ALL_RULES,
     ASSIGNMENT,
@@ -32,6 +32,11 @@ def test_the_checked_build_is_the_one_under_test():
 @pytest.mark.skipif(not os.environ.get("RWSAT_SIMDE"), reason="for a build with SIMDe")
 def test_the_emulated_variant_is_among_those_under_test():
     assert "avx512" in simd_choices()
+
+
+def test_with_vectors_a_rule_on_3_sat_is_run_in_pairs():
+    layout = Walker(HARD, seed=0, cutoff=1, **rule_settings("probsat")).layout
+    assert layout == ("general" if simd() == "portable" else "pairs")
 
 
 def test_advance_returns_from_an_endless_run():
