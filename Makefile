@@ -71,13 +71,21 @@ fuzz: install
 	$(PIP) install 'atheris>=2.3'
 	$(BIN)/python -m fuzz $(FUZZ_SECONDS) $(TARGETS)
 
-# make benchmark UBCSAT=path/to/ubcsat, or AGAINST=path/to/another/rwsat
+# make benchmark UBCSAT=PATH PROBSAT=PATH WFACWSAT=PATH, or AGAINST=path/to/another/rwsat
 # SA='path/to/SA_3-SAT path/to/SA_4-SAT' gives the peers for annealing.
+# ONLY='rules alone anneal' takes only those groups, and REPEATS sets the turns.
+REPEATS ?= 3
 benchmark: install
 	$(BIN)/python -m compileall -q rwsat_cli
-	$(BIN)/python -m benchmarks.walk $(if $(UBCSAT),--ubcsat '$(UBCSAT)') \
-		$(if $(AGAINST),--against '$(AGAINST)')
-	$(BIN)/python -m benchmarks.anneal --peer $(SA)
+ifneq ($(ONLY),anneal)
+	$(BIN)/python -m benchmarks.walk --repeats $(REPEATS) \
+		$(if $(UBCSAT),--ubcsat '$(UBCSAT)') $(if $(PROBSAT),--probsat '$(PROBSAT)') \
+		$(if $(WFACWSAT),--wfacwsat '$(WFACWSAT)') $(if $(AGAINST),--against '$(AGAINST)') \
+		$(if $(ONLY),--only $(filter-out anneal,$(ONLY)))
+endif
+ifneq ($(filter anneal,$(or $(ONLY),anneal)),)
+	$(BIN)/python -m benchmarks.anneal --repeats $(REPEATS) --peer $(SA)
+endif
 
 include paper.mk
 

@@ -32,6 +32,7 @@ bool walker_set_rule(Walker *walker, const Rule *rule, const double *params) {
     setup->rule = rule;
     setup->params = params;
     setup->rule_state_bytes = rule->state_bytes ? rule->state_bytes(&setup->shape) : 0;
+    setup->sight = rule->sight_for ? rule->sight_for(setup) : rule->sight;
     setup->stride = rule->makes_sweeps ? MAX(1, setup->shape.n) : 1;
     setup->cutoff = whole_strides(setup, setup->cutoff);
     setup->restart = whole_strides(setup, setup->restart);
@@ -56,6 +57,7 @@ bool walker_arrange(Walker *walker, const Variant *variant, const Layout *layout
     if (!layout || !serves(layout, setup)) return false;
     assert(!(layout->refresh && setup->tracks_energy));
     setup->layout = layout;
+    setup->avoids_pdep = variant->avoids_pdep;
     lanes_arrange(&walker->lanes, setup);
     return true;
 }

@@ -14,6 +14,9 @@
 
 struct Layout {
     const char *name;
+    /* If set, it gives the runs of that layout and saves alike, so variants may choose differently.
+     */
+    const char *stands_in_for;
     /* It is for the rules that make sweeps, and no others. All its lanes share one formula, whose
      * signs it takes from run_signs. It keeps the values itself, and `load` leaves the energy
      * UNCOUNTED until a `walk` of no step. Such layouts give the same runs, and save alike. */
@@ -37,7 +40,7 @@ struct Layout {
     /* A layout that has this leaves only an upper bound on the energy in the run, which comes down
      * to 0 with no further step once the run is solved. This sets the energy and the values. */
     void (*refresh)(const Setup *setup, Run *run);
-    /* With sweeps: writes the run's values, to memory that all lanes share. */
+    /* Writes the run's values if the layout keeps them elsewhere; with sweeps, to shared memory. */
     void (*expose)(const Setup *setup, const Run *run);
     /* Saves or restores the state, after the energy and the values. All variants save alike. */
     void (*transfer)(const Setup *setup, Run *run, Archive *archive);

@@ -85,6 +85,7 @@ def layout_cases():
         ("watches", ["sat"], MODES),
         ("probes", ["xor"], MODES),
         ("counts", ["sat", "xor"], MODES | EVERY_ENERGY),
+        ("pairs", ["sat"], MODES | EVERY_ENERGY),
         ("general", ["sat", "xor"], MODES | EVERY_ENERGY),
     ]:
         for model in models:
@@ -289,6 +290,8 @@ def answer_of(name):
     results = run_all(source, **grid, **settings)
     results = {name: results[name] for name in results.keys() - {"log_p_quarter", "solved_at"}}
     layout = Walker(source, **settings).layout
+    if layout == "pairs" and "layout" not in settings:
+        layout = "general"  # which some variants take in its place
     return f"{layout} {results['flips'].sum()} {digest_of(results)}"
 
 
