@@ -11,7 +11,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rwsat_cli.stats.arrays import Floats
-from rwsat_cli.stats.regression import Fitted, least_squares, misfit_scale
+from rwsat_cli.stats.regression import (
+    Band,
+    Fitted,
+    fitted_values,
+    least_squares,
+    misfit_scale,
+    mixed_band,
+)
 
 Form = Callable[[Floats], tuple[Floats, list[Floats]]]
 """From alpha / alpha_d to the expected logarithm, but for a constant, and to its doubts."""
@@ -53,4 +60,16 @@ def critical_point(
     weights = gaps * np.exp(-excess / 2)
     mean = np.average(candidates, weights=weights)
     spread = math.sqrt(np.average((candidates - mean) ** 2, weights=weights))
-    return Fitted(float(mean), spread, float(chi2.min()), len(y) - 2, len(y))
+
+    def curve() -> Band:
+        """The logarithm with `doubts` at 0, from the farthest point to just past alpha_d."""
+        end, farthest = mean - 2 * side * spread, alpha.max() if side > 0 else alpha.min()
+        x = np.sort(end + (farthest - end) * np.linspace(0, 1, 100) ** 2)
+        is_past = side * (x - candidates[:, None]) <= 0
+        shape, bends = form(np.where(is_past, nearest, x) / candidates[:, None])
+        at = [x**0, *bends, *[0 * x] * len(doubts)]
+        rest, variances = fitted_values([y**0], [*own_doubts, *doubts], y - expected, se, at)
+        values = np.where(is_past, -side * np.inf, shape + rest)
+        return mixed_band(x, values, variances * misfit_scale(chi2.min(), len(y) - 2), weights)
+
+    return Fitted(float(mean), spread, float(chi2.min()), len(y) - 2, len(y), curve)

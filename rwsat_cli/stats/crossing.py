@@ -5,7 +5,14 @@ import math
 import numpy as np
 
 from rwsat_cli.stats.arrays import Floats
-from rwsat_cli.stats.regression import Fitted, least_squares, misfit_scale
+from rwsat_cli.stats.regression import (
+    Band,
+    Fitted,
+    fitted_values,
+    least_squares,
+    misfit_scale,
+    mixed_band,
+)
 
 _PLACES, _SLOPES = 80, 16
 _EXPONENTS = np.linspace(0.2, 1.0, 41)
@@ -48,4 +55,11 @@ def limit_of(n: Floats, crossings: Floats, se: Floats) -> Fitted:
     mean = float(np.average(limits, weights=weights))
     variance = np.average(scale * variances + (limits - mean) ** 2, weights=weights)
     error = math.hypot(math.sqrt(variance), _FORM_DOUBT * (mean - crossings[n.argmax()]))
-    return Fitted(mean, error, float(chi2.min()), len(n) - 3, len(n))
+
+    def curve() -> Band:
+        x = np.geomspace(n.min(), 4 * n.max(), 60)
+        at = [x**0, (x / n.max()) ** -_EXPONENTS[:, None]]
+        values, variances = fitted_values([n**0, powers], [], crossings, se, at)
+        return mixed_band(x, values, scale * variances, weights)
+
+    return Fitted(mean, error, float(chi2.min()), len(n) - 3, len(n), curve)

@@ -7,12 +7,25 @@ forms, which would select the noise.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from rwsat_cli.stats.arrays import Floats
+
+_NORMAL_VALUES = 25
+
+
+class Band(NamedTuple):
+    """A fitted curve, between the ends of one standard error."""
+
+    x: Floats
+    y: Floats
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,8 @@ class Fitted:
     chi2: float
     dof: int
     points: int
+    curve: Callable[[], Band] | None = field(default=None, compare=False, repr=False)
+    """The form as it was fitted. Only a figure needs it, so it is computed on demand."""
 
     @property
     def chi2_dof(self) -> float:
@@ -42,6 +57,32 @@ def least_squares(
 
     Points are along the last axis. Any axes before it hold as many separate fits.
     """
+    coefficients, inverse, chi2 = _solved(terms, doubts, y, se)
+    return coefficients[..., 0, 0], (inverse[..., 0, :] ** 2).sum(-1), chi2
+
+
+def fitted_values(
+    terms: Sequence[Floats], doubts: Sequence[Floats], y: Floats, se: Floats, at: Sequence[Floats]
+) -> tuple[Floats, Floats]:
+    """The fit and its variance at other places, where the terms and doubts are `at`."""
+    coefficients, inverse, _ = _solved(terms, doubts, y, se)
+    design = np.stack(np.broadcast_arrays(*at), axis=-1)
+    return (design @ coefficients)[..., 0], ((design @ inverse) ** 2).sum(-1)
+
+
+def mixed_band(x: Floats, values: Floats, variances: Floats, weights: Floats) -> Band:
+    """The median and the central 68% of several fits, each a row with a weight."""
+    normal = NormalDist()
+    scores = [normal.inv_cdf((place + 0.5) / _NORMAL_VALUES) for place in range(_NORMAL_VALUES)]
+    spread = np.concatenate([values + score * np.sqrt(variances) for score in scores])
+    shares, weights = [0.5, normal.cdf(-1), normal.cdf(1)], np.tile(weights, len(scores))
+    return Band(x, *np.quantile(spread, shares, axis=0, weights=weights, method="inverted_cdf"))
+
+
+def _solved(
+    terms: Sequence[Floats], doubts: Sequence[Floats], y: Floats, se: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The coefficients, the matrix that makes them from unit noise, and the chi-square."""
     *columns, y = np.broadcast_arrays(*terms, *doubts, y)
     priors = np.eye(len(columns))[len(terms) :]
     design = np.stack(columns, axis=-1) / se[:, None]
@@ -51,7 +92,7 @@ def least_squares(
     inverse = np.linalg.pinv(design / scale) / scale.mT
     coefficients = inverse @ target[..., None]
     residuals = (design @ coefficients)[..., 0] - target
-    return coefficients[..., 0, 0], (inverse[..., 0, :] ** 2).sum(-1), (residuals**2).sum(-1)
+    return coefficients, inverse, (residuals**2).sum(-1)
 
 
 def first_coefficient(

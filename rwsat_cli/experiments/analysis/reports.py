@@ -13,6 +13,7 @@ from rwsat_cli.experiments.analysis.fits import ensemble_fits, fit_table
 from rwsat_cli.experiments.analysis.notes import varying, worded
 from rwsat_cli.experiments.analysis.pooling import pooled
 from rwsat_cli.experiments.analysis.samples import samples
+from rwsat_cli.experiments.analysis.series import Outcome
 from rwsat_cli.experiments.analysis.tuning import Scan, best_param, scans
 from rwsat_cli.experiments.registry import experiment_of_rows
 from rwsat_cli.rules import RULE_COLUMNS
@@ -74,12 +75,16 @@ class Analysis:
         return self.with_files_pooled.summary
 
     @cached_property
-    def fit(self) -> Report:
-        """Every fit that the rows support, and a note for each that they nearly do."""
+    def outcomes(self) -> list[Outcome]:
         outcomes = list(ensemble_fits(self.experiment.fits, self.entries))
         if tuning := self.experiment.tuning:
             outcomes += (best_param(tuning, scan) for scan in self.scans)
-        return Report(*fit_table(outcomes))
+        return outcomes
+
+    @cached_property
+    def fit(self) -> Report:
+        """Every fit that the rows support, and a note for each that they nearly do."""
+        return Report(*fit_table(self.outcomes))
 
     @cached_property
     def compare(self) -> Report:

@@ -1,7 +1,7 @@
 """alpha_d, from a quantity that vanishes or diverges there."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from rwsat_cli.experiments.analysis.series import (
     measurements,
 )
 from rwsat_cli.stats.critical_forms import Form, critical_point
-from rwsat_cli.stats.regression import Fitted
+from rwsat_cli.stats.regression import Band, Fitted
 
 _FEWEST_RATIOS = 3
 # As parts of the ratio nearest to the threshold.
@@ -102,7 +102,7 @@ def _fitted(approach: Approach, points: list[Datum]) -> Fitted:
     _, alpha, y, se = arrays(points)
     smallness = np.array([point.entry["spread"] ** 2 for point in points])
     unsettled = np.array([point.entry.values.get("unsettled", 0.0) for point in points])
-    return critical_point(
+    fitted = critical_point(
         approach.form,
         approach.side,
         alpha,
@@ -110,3 +110,11 @@ def _fitted(approach: Approach, points: list[Datum]) -> Fitted:
         np.hypot(se / y, _OWN_SIZE_DOUBT * smallness),
         [_SHARED_SIZE_DOUBT * smallness, _DRIFT_DOUBT * unsettled / y],
     )
+
+    def curve() -> Band:
+        """The quantity itself, at infinite n."""
+        assert fitted.curve
+        x, *logarithms = fitted.curve()
+        return Band(x, *np.exp(logarithms) / x)
+
+    return replace(fitted, curve=curve)
