@@ -3,6 +3,7 @@
 >>> runs = rwsat_cli.run("tres", n=[1000, 3000, 10000], alpha=2)
 >>> rwsat_cli.summarize(runs)
 >>> rwsat_cli.fit(runs)
+>>> rwsat_cli.plot(runs)
 """
 
 from typing import TYPE_CHECKING
@@ -11,9 +12,9 @@ from rwsat_cli.system.errors import InputError, RunError
 from rwsat_cli.version import VERSION
 
 if TYPE_CHECKING:
-    from rwsat_cli.api import fit, run, summarize
+    from rwsat_cli.api import fit, plot, run, summarize
 
-__all__ = ["InputError", "RunError", "fit", "run", "summarize"]
+__all__ = ["InputError", "RunError", "fit", "plot", "run", "summarize"]
 __version__ = VERSION
 
 

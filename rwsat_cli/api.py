@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -13,9 +13,14 @@ import pyarrow as pa
 from rwsat_cli.experiments import EXPERIMENTS
 from rwsat_cli.experiments.analysis.reports import Analysis, Report
 from rwsat_cli.experiments.jobs import SweepJob, prepare
+from rwsat_cli.experiments.plotting import PlotSettings, plot_results
 from rwsat_cli.experiments.registry import experiment_named, load_results, rows_in
 from rwsat_cli.settings.config import read_config
+from rwsat_cli.settings.resolve import resolve
 from rwsat_cli.system.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PathLike = str | os.PathLike[str]
 Frame: TypeAlias = pd.DataFrame | pa.Table
@@ -78,13 +83,45 @@ def fit(runs: Runs) -> pd.DataFrame:
     return _noted(analysis.fit, notes)
 
 
-def _analyzed(runs: Runs) -> tuple[Analysis, list[str]]:
+def plot(runs: Runs, **settings: object) -> "Figure":
+    """The matplotlib figure of one experiment's rows, of theory tables, or of their files.
+
+    Keywords are the flags of `rwsat plot`, as in `where={"alpha": 3}, ylim=(0, 1)`. A file is
+    written only if `output` or `csv` is given. The figure's `numbers` are those of the CSV file.
+    """
+    settings = {name: value for name, value in settings.items() if value is not None}
+    [checked] = resolve(PlotSettings, settings, spell=str, notify=_logger.warning)
+    tables, paths = _tables_or_paths(runs)
+    if tables:
+        theory = [table for table in tables if _is_theory(table)]
+        rows = rows_in(table for table in tables if not _is_theory(table))
+        if not rows.loaders and not theory:
+            raise InputError("the tables hold no rows to draw")
+        return plot_results({rows.schema.command: rows} if rows.loaders else {}, theory, checked)[0]
+    results = load_results(paths)
+    for note in results.notes:
+        _logger.warning(note)
+    return plot_results(results.runs, results.tables.get("theory", []), checked)[0]
+
+
+def _is_theory(table: pa.Table) -> bool:
+    return "command" in table.column_names and table["command"].unique().to_pylist() == ["theory"]
+
+
+def _tables_or_paths(runs: Runs) -> tuple[list[pa.Table], list[Path]]:
     given: list[Any] = [runs] if isinstance(runs, Frame | str | os.PathLike) else list(runs)
-    if given and all(isinstance(each, Frame) for each in given):
-        return Analysis(rows_in(map(_table, given))), []
+    if all(isinstance(each, Frame) for each in given):
+        return list(map(_table, given)), []
     if not all(isinstance(each, str | os.PathLike) for each in given):
         raise InputError("give the runs as pandas or Arrow tables, or else as result files' paths")
-    results = load_results([Path(path) for path in given])
+    return [], [Path(path) for path in given]
+
+
+def _analyzed(runs: Runs) -> tuple[Analysis, list[str]]:
+    tables, paths = _tables_or_paths(runs)
+    if tables:
+        return Analysis(rows_in(tables)), []
+    results = load_results(paths)
     if len(results.runs) != 1:
         held = " and ".join(results.runs) or "no experiment"
         raise InputError(f"the files hold runs of {held}; give those of one experiment")

@@ -1,21 +1,26 @@
 """What a figure is drawn from, and the drawing of the kind that is asked for."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
 from rwsat_cli.experiments.analysis.reports import Analysis
 from rwsat_cli.experiments.experiment import Experiment
+from rwsat_cli.experiments.plotting import PlotSettings
 from rwsat_cli.experiments.registry import experiment_named, experiment_of_rows
+from rwsat_cli.plots.curves import Recipe
+from rwsat_cli.plots.finish import finished_figure
 from rwsat_cli.plots.labels import ENSEMBLE
-from rwsat_cli.plots.style import styled_figure
+from rwsat_cli.plots.sheet import Sheet
 from rwsat_cli.store.rows import Rows
 from rwsat_cli.system.errors import InputError
+from rwsat_cli.theory.methods import METHODS
 
 _NOT_OF_A_PREDICTION = ["value", "format_version", "rwsat_version"]
 
@@ -26,6 +31,7 @@ class Plotted:
 
     runs: Rows | None
     theory_table: pa.Table | None = None
+    settings: PlotSettings = field(default_factory=PlotSettings)
 
     @property
     def command(self) -> str:
@@ -50,14 +56,38 @@ class Plotted:
 
     @cached_property
     def fit(self) -> pd.DataFrame:
-        return frame_of(self.analysis.fit.table)
+        """With each fit's `curve`."""
+        curves = [one.fitted.curve for one in self.analysis.outcomes if one.fitted]
+        return frame_of(self.analysis.fit.table).assign(curve=curves)
 
     @cached_property
     def theory(self) -> pd.DataFrame | None:
         if self.theory_table is None:
             return None
         frame = frame_of(self.theory_table)
+        if self.settings.theory is not None:
+            chosen = pd.Series(False, frame.index)
+            for method, order in self.settings.theory:
+                chosen |= (frame["method"] == method) & (order is None or frame["order"] == order)
+            frame = frame[chosen]
         return frame.drop_duplicates(frame.columns.difference(_NOT_OF_A_PREDICTION))
+
+    def recipes(self, usual: Sequence[Recipe], *quantities: str) -> Sequence[Recipe]:
+        """The usual curves of these quantities, or those that the user chose."""
+        if self.settings.theory is None:
+            return usual
+        return [
+            Recipe(quantity, method, order)
+            for method, order in self.settings.theory
+            for quantity in quantities
+            if quantity in METHODS[method].quantities
+        ]
+
+    def ratios_shown(self, axes: Axes) -> tuple[float, float]:
+        """The ends of alpha for the theory's curves: those of the panel, or of the user."""
+        given = self.settings.xlim or (None, None)
+        ends = [*axes.get_xlim(), *(end for end in given if end is not None)]
+        return max(min(ends), 0), max(ends)
 
     def varies(self, name: str) -> bool:
         """Whether some ensemble has several values of that column."""
@@ -75,7 +105,7 @@ class Plotted:
     def fitting_kind(self) -> str:
         return experiment_named(self.command).fitting_figure(self)
 
-    def draw(self, kind: str | None = None) -> Figure:
+    def draw(self, kind: str | None = None) -> Sheet:
         """The figure of this kind, or by default the one that fits."""
         kind, figures = kind or self.fitting_kind(), experiment_named(self.command).figures
         if self.theory_table is not None:
@@ -86,7 +116,19 @@ class Plotted:
                 f"choose from {', '.join(figures)}"
             )
         module = import_module(f"rwsat_cli.experiments.{figures[kind]}")
-        return styled_figure(partial(module.draw, data=self))
+        figure = finished_figure(partial(module.draw, data=self), self.settings)
+        for method, order in self.settings.theory or ():
+            if (asked := Recipe("", method, order).name) not in figure.methods:
+                raise InputError(
+                    f"{self.settings.spelled('theory')}: "
+                    + (
+                        f"'{asked}' gives no curve for the kind {kind} of these results; "
+                        "rwsat theory says where it applies"
+                        if self.theory is None
+                        else f"the theory tables hold no curve by '{asked}' for this figure"
+                    )
+                )
+        return figure
 
 
 def frame_of(table: pa.Table) -> pd.DataFrame:

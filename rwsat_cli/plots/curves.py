@@ -9,18 +9,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rwsat_cli.plots.canvas import Series, explain
-from rwsat_cli.plots.labels import PROCESS, RULE, Key, groups, literal, matching
+from rwsat_cli.plots.labels import PROCESS, RULE, THEORIES, Key, groups, literal, matching
+from rwsat_cli.plots.sheet import Sheet, record
+from rwsat_cli.plots.style import ink
 from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.stats.arrays import Floats
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import best_prediction, predict
+from rwsat_cli.theory.methods import METHODS
 
 DASHES: tuple[Any, ...] = ("--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)), (0, (1, 3)))
 
 _RATIOS = 101
 _OF_A_CURVE = ("source", "alpha", *RULE, "j")
-_NAMES = {"ground-state": "ground state", "moments": "{} moment"}
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Recipe:
 
     @property
     def name(self) -> str:
-        name = _NAMES.get(self.quantity, "{}").format(literal(self.method))
+        name = "ground state" if self.quantity == "ground-state" else literal(self.method)
         return name if self.order is None else f"{name}, order {self.order:g}"
 
     def evaluate(self, key: Key, **where: Any) -> dict[str, Any] | None:
@@ -43,6 +45,8 @@ class Recipe:
         given: Key = {name: key[name] for name in ("model", "alpha") if name in key}
         given["rule"] = rule_of({"rule": "walk"} | key)
         given |= {"k": int(key["k"]), "params": params_in(key.get("params"))} | where
+        if METHODS[self.method].takes_n and key.get("n"):
+            given["n"] = int(key["n"])
         if self.only_where_settled:
             place = (given[name] for name in ("model", "k", "alpha", "rule", "params"))
             if best_prediction("tres", *place) is None:
@@ -55,7 +59,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Curve:
-    """`key` says which series it predicts."""
+    """`name` starts with the method, and `key` says which series it predicts."""
 
     name: str
     key: Key
@@ -68,10 +72,10 @@ def against_alpha(
 ) -> list[Curve]:
     alphas = np.linspace(low, high, _RATIOS)
     curves = []
-    names = ("source", *PROCESS)
-    for process in dict.fromkeys(tuple(one.key.get(name) for name in names) for one in series):
-        key = dict(zip(names, process, strict=True))
-        for recipe in recipes:
+    for recipe in recipes:
+        names = ("source", *PROCESS, *["n"] * METHODS[recipe.method].takes_n)
+        for process in dict.fromkeys(tuple(one.key.get(name) for name in names) for one in series):
+            key = dict(zip(names, process, strict=True))
             found = [recipe.evaluate(panel | key, alpha=float(alpha)) for alpha in alphas]
             values = np.array([np.nan if one is None else one["value"][0] for one in found])
             if recipe.only_where_settled:
@@ -101,9 +105,21 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], series: Sequence[Series]) -
     names = list(dict.fromkeys(curve.name for curve in curves))
     for curve in curves:
         own = [one for one in series if all(one.key.get(k, v) == v for k, v in curve.key.items())]
-        colour = own[0].colour if 0 < len(own) < len(series) else "black"
+        colour = own[0].colour if 0 < len(own) < len(series) else ink()
         style = {"ls": DASHES[names.index(curve.name) % len(DASHES)], "lw": 1.2}
         if len(curve.x) == 1:
             style |= {"ls": "", "marker": "_", "ms": 14}
         axes.plot(curve.x, curve.y, color=colour, zorder=1.9, **style)
-        explain(axes, f"theory: {curve.name}", **style)
+        method, comma, rest = curve.name.partition(",")
+        label = THEORIES.get(method, method) + comma + rest
+        explain(axes, label, **style)
+        whose = f", {own[0].name}" if 0 < len(own) < len(series) else ""
+        record(axes, "theory", label + whose, x=curve.x, y=curve.y)
+        note_method(axes, curve.name)
+
+
+def note_method(axes: Axes, name: str) -> None:
+    """That this curve is drawn, under each name by which a user may have asked for it."""
+    if isinstance(axes.figure, Sheet):
+        parts = name.split(", ")
+        axes.figure.methods |= {parts[0], ", ".join(parts[:2])}

@@ -1,40 +1,87 @@
 """Fits, drawn over the points that they were made from."""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from rwsat_cli.plots.canvas import Series, draw_points, explain
-from rwsat_cli.plots.labels import PROCESS, Key, groups, matching
+from rwsat_cli.plots.labels import PROCESS, Key, described, differing, groups, matching
+from rwsat_cli.plots.sheet import record
+from rwsat_cli.plots.style import ink
+
+Fit = dict[Any, Any]
+"""A row of the table of fits, with its `curve`."""
+
+_FIT = "fit, with one standard error"
+_LIMIT = r"limit $n \to \infty$"
 
 
-def draw_fits(axes: Axes, fit: pd.DataFrame, panel: Key, series: list[Series]) -> None:
-    """Values at infinite n as stars, and the threshold as a band of one standard error."""
-    found = list(groups(matching(fit.dropna(subset="value"), panel), PROCESS))
+def fits_in(fit: pd.DataFrame, key: Key) -> list[Fit]:
+    return matching(fit, key).to_dict("records")
+
+
+def draw_fits(axes: Axes, fit: pd.DataFrame, panel: Key, series: Sequence[Series]) -> None:
+    """Values at infinite n as stars, and the threshold with the curve that places it."""
+    found = list(groups(matching(fit, panel), PROCESS))
+    telling = differing([{name: one.key.get(name) for name in PROCESS} for one in series])
     for process, rows in found:
         own = next(one for one in series if process.items() <= one.key.items())
-        colour = "black" if len(found) == 1 else own.colour
+        colour = own.colour if telling else ink()
+        whose = described(process, telling)
         limit = rows[rows["method"] == "extrapolation"]
         if len(limit):
             values = limit["alpha"], limit["value"], limit["se"]
-            draw_points(axes, own, *values, color=colour, marker="*", label="", zorder=3)
-            explain(axes, r"$n \to \infty$", ls="", marker="*")
-        if len({one.key["rule"] for one in series}) > 1:
+            draw_points(axes, own, *values, color=colour, marker="*", zorder=3, aside=_LIMIT)
+        if "rule" in telling:
             # Ratios that suit a comparison of rules are too coarse to place their thresholds.
             continue
-        for value, se in rows.loc[rows["quantity"] == "threshold", ["value", "se"]].to_numpy():
-            draw_fitted_place(axes, r"fitted $\alpha_d$", value, se, colour)
+        for threshold in fits_in(rows, {"quantity": "threshold"}):
+            draw_place(axes, f"{whose}: " * bool(whose) + r"$\alpha_d$", threshold, colour)
+            if not math.isnan(threshold["value"]):
+                draw_fitted_curve(axes, whose, threshold, colour)
 
 
-def draw_fitted_place(axes: Axes, name: str, value: float, se: float, colour: Any) -> None:
-    """A vertical line in a band of one standard error."""
-    label = fitted_label(name, value, se)
-    axes.axvspan(value - se, value + se, color=colour, alpha=0.15, lw=0)
-    axes.axvline(value, color=colour, lw=0.7, label=label, gid="explanation")
+def draw_fitted_curve(
+    axes: Axes, name: str, fit: Fit, colour: Any, shown: Callable[[Any], ArrayLike] = np.asarray
+) -> None:
+    """`shown` takes the fit's values to those of the axis."""
+    x, *values = fit["curve"]()
+    y, low, high = (np.asarray(shown(one)) for one in values)
+    record(axes, "fit", name, x=x, y=y, y_low=low, y_high=high)
+    axes.plot(x, y, color=colour, lw=0.8, zorder=1.8)
+    # The band of a curve that diverges has no upper end.
+    ceiling = 10 * np.abs(y[np.isfinite(y)]).max()
+    ends = np.minimum([low, high], ceiling)
+    axes.fill_between(x, *ends, color=colour, alpha=0.2, lw=0)
+    explain(axes, _FIT, lw=0.8)
 
 
-def fitted_label(name: str, value: float, se: float) -> str:
-    digits = max(1 - math.floor(math.log10(se)), 0)
-    return rf"{name} = {value:.{digits}f} $\pm$ {se:.{digits}f}"
+def draw_place(axes: Axes, name: str, fit: Fit, colour: Any, along: str = "x") -> None:
+    """A line across the panel: in a band for a value, with arrowheads for a bound."""
+    label, value, se = fitted_label(name, fit), fit["value"], fit["se"]
+    line, span = (axes.axvline, axes.axvspan) if along == "x" else (axes.axhline, axes.axhspan)
+    style = {"color": colour, "lw": 0.6, "label": label, "gid": "explanation"}
+    if not math.isnan(value):
+        span(value - se, value + se, color=colour, alpha=0.15, lw=0)
+        line(value, **style)
+        ends = {along: value, f"{along}_low": value - se, f"{along}_high": value + se}
+        record(axes, "fitted value", label, **ends)
+        return
+    is_lower = not math.isnan(fit["low"])
+    end = fit["low" if is_lower else "high"]
+    arrow = {"x": "<>", "y": "v^"}[along][is_lower]
+    line(end, 0.03, 0.97, marker=arrow, mfc="none", **style)
+    record(axes, "lower bound" if is_lower else "upper bound", label, **{along: end})
+
+
+def fitted_label(name: str, fit: Fit) -> str:
+    if math.isnan(fit["value"]):
+        is_lower = not math.isnan(fit["low"])
+        return f"{name} > {fit['low']:.4g}" if is_lower else f"{name} < {fit['high']:.4g}"
+    digits = max(1 - math.floor(math.log10(fit["se"] or 1e-3)), 0)
+    return rf"{name} = {fit['value']:.{digits}f} $\pm$ {fit['se']:.{digits}f}"

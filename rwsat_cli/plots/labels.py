@@ -1,6 +1,7 @@
 """Splitting a table into panels and series, and naming them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -25,14 +26,80 @@ AXIS = {
     "plateau": r"plateau height, $\varphi_0$",
     "tres": r"resolution time, $t_\mathrm{res}$",
     "zeta": r"escape exponent, $\zeta$",
-    "p_solved": "share of runs solved",
-    "best_unsat": "fewest unsatisfied clauses, mean",
-    "tts99": "steps to 99% certainty, median",
+    "p_solved": "fraction of runs solved",
+    "best_unsat": "mean of the fewest unsatisfied clauses",
+    "tts99": "median steps to 99% certainty",
     "large-deviation": r"large-deviation function, $\pi(\varphi_0)$",
-    "types": r"fraction of clauses with $j$ true literals, $\varphi_j$",
+    "types": r"fraction with $j$ true literals, $\varphi_j$",
 }
 
-_SYMBOLS = {"alpha": r"$\alpha$", "n": "$n$", "k": "$k$", "j": "$j$"}
+THEORIES = {
+    "exact": "exact solution",
+    "cluster": "cluster expansion",
+    "pade": "resummed cluster expansion",
+    "markov": "Markovian approximation",
+    "types": "Markovian with clause types",
+    "types-series": "series with clause types",
+    "chain": "Markovian chain",
+    "rate-equations": "rate equations",
+    "large-k": "limit of large $k$",
+    "schoening": "Schöning's bound",
+    "first": "first-moment bound",
+    "second": "second-moment bound",
+}
+ESTIMATORS = {
+    "mean": "from the mean time",
+    "log-mean": r"from the mean of $\ln t$",
+    "median": "from the median time",
+    "splitting": "by splitting",
+    "energy": "of the lowest energy",
+    "solved": "of the fraction solved",
+}
+
+_WORDS: dict[str, Mapping[Any, str]] = {
+    "method": THEORIES | ESTIMATORS,
+    "model": {name: one.title for name, one in ENSEMBLES.items()},
+    "rule": {
+        "walk": "RandomWalkSAT",
+        "walksat": "WalkSAT",
+        "g-walksat": "G-WalkSAT",
+        "fms": "focused Metropolis",
+        "probsat": "probSAT",
+        "asat": "ASAT",
+        "novelty+": "Novelty+",
+        "tabu": "WalkSAT with tabu",
+        "anneal": "simulated annealing",
+        "low-degree": "low-degree rule",
+        "low-conflict": "low-conflict rule",
+        "custom": "custom rule",
+    },
+    "types": {True: "with clause types", False: "without clause types"},
+    "fresh_signs": {True: "fresh signs in each run", False: "fixed signs"},
+}
+_PHRASES = {
+    "order": "order {}",
+    "samples": "{} samples",
+    "restart": "restarts after {}$n$ flips",
+}
+_SYMBOLS = {name: f"${name}$" for name in "nkjtupq"} | {
+    "alpha": r"$\alpha$",
+    "eta": r"$\eta$",
+    "cb": "$c_b$",
+    "wp": "$p_w$",
+    "temperature": "$T$",
+    "final": r"$T_\mathrm{final}$",
+    "t_min": r"$t_\mathrm{min}$",
+    "t_max": r"$t_\mathrm{max}$",
+    "u_max": r"$u_\mathrm{max}$",
+}
+_PARAMETERS = {
+    **dict.fromkeys(("p", "q", "eta"), "noise"),
+    "cb": "weight of breaks",
+    "wp": "chance of a random flip",
+    "temperature": "temperature",
+    "final": "final temperature",
+}
+_FORMULA = re.compile(r"(?<!\\)\$(.+?)\$")
 _TIMES = ("t_min", "t_max")
 _MIXED = "SAT with XOR clauses"
 _LONGEST_TEXT = 36
@@ -84,9 +151,44 @@ def title(panel: Key, series: Sequence[Key] = ()) -> str:
     )
 
 
+def symbol(name: str) -> str:
+    return _SYMBOLS.get(name) or literal(name)
+
+
+def parameter_axis(name: str, rules: Iterable[str]) -> str:
+    """A custom rule may mean anything by a name."""
+    if name in _PARAMETERS and custom.NAME not in set(rules):
+        return f"{_PARAMETERS[name]}, {symbol(name)}"
+    return f"parameter {symbol(name)}"
+
+
+def number(value: float, *, as_power: bool = False) -> str:
+    """With `as_power`, a round number is a multiple of a power of ten."""
+    digits, _, power = f"{value:.9e}".partition("e")
+    digits = digits.rstrip("0").rstrip(".")
+    if not as_power or len(digits) > len("1.5"):
+        return f"{value:.10g}"
+    return "$" + (digits != "1") * rf"{digits}{{\times}}" + f"10^{{{int(power)}}}$"
+
+
+def plain(label: str) -> str:
+    """A label as a table's cell holds it."""
+
+    def spelled(formula: re.Match[str]) -> str:
+        text = re.sub(r"(?:(.+)\{\\times\})?10\^", lambda m: f"{m[1] or 1}e", formula[1])
+        text = text.replace(r"\pm", "+-").replace(r"\to", "->").replace(r"\infty", "infinity")
+        return re.sub(r"\\mathrm|[\\{}]", "", text)
+
+    return _FORMULA.sub(spelled, label).replace(r"\$", "$")
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in text)
+
+
 def literal(text: str) -> str:
     """Text that matplotlib shows as it is, cut to fit a legend."""
-    text = "".join(char if char.isprintable() else "?" for char in text)
+    text = printable(text)
     if len(text) > _LONGEST_TEXT:
         text = "…" + text[1 - _LONGEST_TEXT :]
     return text.replace("\\", "\N{SET MINUS}").replace("$", r"\$")
@@ -97,11 +199,13 @@ def _part(name: str, value: Any) -> str:
         # A label that starts with an underscore would be left out of the legend.
         return f"file {literal(value)}"
     if name.endswith("params"):
-        return ", ".join(literal(pair.replace("=", " = ")) for pair in value.split(","))
+        pairs = (pair.partition("=") for pair in value.split(","))
+        return ", ".join(f"{symbol(one)} = {literal(text)}" for one, _, text in pairs)
     if name in custom.FORMULAS:
         return f"{name} = {literal(value)}"
     if name == "cutoff":
         return f"{literal(value)} steps"
-    if isinstance(value, str):
-        return literal(value)
-    return f"{_SYMBOLS.get(name, name)} = {value:.10g}"
+    if name in _WORDS or isinstance(value, str):
+        return _WORDS.get(name, {}).get(value) or literal(value)
+    text = number(value, as_power=value >= 10**4)
+    return _PHRASES[name].format(text) if name in _PHRASES else f"{symbol(name)} = {text}"

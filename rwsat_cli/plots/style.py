@@ -1,46 +1,84 @@
-"""The style of every figure, and a figure's bytes as a file."""
+"""The style of every figure, and what a user's style may change in it."""
 
-import io
-import warnings
-from collections.abc import Callable
+import logging
+from logging.handlers import BufferingHandler
+from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 import matplotlib.style
-from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
-# Starting from the defaults keeps a user's matplotlibrc, which may ask for LaTeX, out of it.
-_STYLE: list[str | dict[str, Any]] = [
-    "default",
-    {
-        "axes.axisbelow": True,
-        "axes.grid": True,
-        "axes.spines.right": False,
-        "axes.spines.top": False,
-        "axes.titlesize": 11,
-        "font.size": 11,
-        "grid.color": "0.92",
-        "legend.edgecolor": "none",
-        "legend.fontsize": 9,
-        "pdf.fonttype": 42,
-        "savefig.dpi": 150,
-        "svg.hashsalt": "rwsat",
-    },
-]
-# Without a date, the same results give the same file.
-_METADATA = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+from rwsat_cli.plots.look import Look
+from rwsat_cli.settings.kinds import nearest
+from rwsat_cli.system.errors import InputError
+
+Style = list[str | dict[str, Any]]
+
+COLOURS = ("#1F4E9E", "#E8890C", "#0A8F7A", "#4A1030", "#9AD0F5", "#B03A2E")
+"""They differ in lightness as well as in hue, for print in grey and for colour-blind readers."""
+
+_BASE = {
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.titlesize": "medium",
+    "figure.titlesize": "medium",
+    "font.size": 10,
+    "legend.edgecolor": "none",
+    "legend.fontsize": "small",
+    "legend.framealpha": 0,
+    "legend.handlelength": 2.4,
+    "legend.labelspacing": 0.35,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+    "svg.hashsalt": "rwsat",
+    "xtick.direction": "in",
+    "xtick.top": True,
+    "ytick.direction": "in",
+    "ytick.right": True,
+}
+_IN_PRINT = {"font.size": 8, "lines.markersize": 3.5}
+_PAGE_WIDTH = 7.5
+# LaTeX would run a file's name as code.
+_FIXED = {"text.usetex": False, "text.parse_math": True}
 
 
-def styled_figure(draw: Callable[[Figure], None]) -> Figure:
-    with matplotlib.style.context(_STYLE):
-        figure = Figure(layout="constrained")
-        draw(figure)
-    return figure
+def style_of(look: Look) -> Style:
+    """Starting from the defaults keeps a user's matplotlibrc out of it."""
+    in_print = _IN_PRINT if look.size and look.size[0] <= _PAGE_WIDTH else {}
+    try:
+        own = {} if look.style is None else _read(look.style)
+    except InputError as error:
+        raise InputError(f"{look.spelled('style')}: {error}") from None
+    return ["default", _BASE, in_print, own, _FIXED]
 
 
-def encoded(figure: Figure, file_format: str) -> bytes:
-    content = io.BytesIO()
-    with matplotlib.style.context(_STYLE), warnings.catch_warnings():
-        # A file's name may be in a script that the font lacks, which shows as boxes.
-        warnings.filterwarnings("ignore", "(Glyph|Matplotlib currently does not support)")
-        figure.savefig(content, format=file_format, metadata=_METADATA[file_format])
-    return content.getvalue()
+def ink() -> Any:
+    """Black, unless the style is a dark one."""
+    return mpl.rcParams["text.color"]
+
+
+def _read(name: str) -> dict[str, Any]:
+    """matplotlib's own search would also import a package of that name, or fetch a URL."""
+    if name in matplotlib.style.available:
+        return dict(matplotlib.style.library[name].items())
+    # It only logs the lines that it cannot use.
+    logger, faults = logging.getLogger("matplotlib"), BufferingHandler(capacity=10**6)
+    faults.setLevel(logging.WARNING)
+    logger.addHandler(faults)
+    try:
+        path = Path(name).expanduser().absolute()
+        style = mpl.rc_params_from_file(path, use_default_template=False)
+    except FileNotFoundError:
+        guess = nearest(name, matplotlib.style.available)
+        cure = f"did you mean {guess}?" if guess else "give one such as grayscale or ggplot"
+        raise InputError(f"'{name[:60]}' is no file and no style of matplotlib's; {cure}") from None
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", "it is no text")
+        raise InputError(f"cannot read '{name[:60]}' ({cause})") from None
+    finally:
+        logger.removeHandler(faults)
+    if faults.buffer:
+        raise InputError(faults.buffer[0].getMessage().strip().splitlines()[0][:300])
+    return dict(style.items())

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from rwsat_cli.experiments.analysis.tuning import FEWEST_VALUES
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import draw_bounds, draw_points, panels
-from rwsat_cli.plots.fitted import draw_fitted_place
-from rwsat_cli.plots.labels import ENSEMBLE, PROCESS, literal, matching
+from rwsat_cli.plots.fitted import draw_place, fits_in
+from rwsat_cli.plots.labels import ENSEMBLE, PROCESS, parameter_axis, symbol
 from rwsat_cli.system.errors import InputError
 
 
@@ -29,8 +29,9 @@ def draw_scans(figure: Figure, data: Plotted, value: str, error: str, **look: st
             rows = one.rows
             draw_points(axes, one, rows["x"], rows[value], rows[error])
             cut_off = rows["end"].where(rows[value].isna())
-            draw_bounds(axes, one, rows["x"], cut_off, "^", "no median within the cutoff")
-            best = matching(data.fits_of("best-param"), panel | one.key).dropna(subset="value")
-            for place, se in best[["value", "se"]].to_numpy():
-                draw_fitted_place(axes, f"best {literal(panel['param'])}", place, se, one.colour)
-        axes.set(xlabel=f"parameter {literal(panel['param'])}", **look)
+            draw_bounds(axes, one, rows["x"], cut_off, "^", "lower bound: runs cut off")
+            whose = f"{one.name}: " * (len(series) > 1)
+            for best in fits_in(data.fits_of("best-param"), panel | one.key):
+                draw_place(axes, f"{whose}best {symbol(panel['param'])}", best, one.colour)
+        rules = (one.key["rule"] for one in series)
+        axes.set(xlabel=parameter_axis(panel["param"], rules), **look)

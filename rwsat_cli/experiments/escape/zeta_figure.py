@@ -1,11 +1,13 @@
 """The escape exponent against alpha."""
 
+from dataclasses import replace
+
 from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import draw_bounds, draw_points, panels
 from rwsat_cli.plots.curves import Recipe, against_alpha, draw_curves, tabulated
-from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS
+from rwsat_cli.plots.labels import AXIS, ENSEMBLE, ESTIMATORS, PROCESS
 from rwsat_cli.system.errors import InputError
 
 _TYPES, _MARKOV = Recipe("zeta", "types"), Recipe("zeta", "markov")
@@ -17,12 +19,12 @@ def draw(figure: Figure, data: Plotted) -> None:
         raise InputError(f"these runs give no zeta to draw; try --kind escape. {why}")
     for axes, panel, series in panels(figure, fit, ENSEMBLE, (*PROCESS, "method", "t_max")):
         for one in series:
-            label = one.label if len(series) > 1 else one.key["method"]
-            draw_points(
-                axes, one, one.rows["alpha"], one.rows["value"], one.rows["se"], label=label
-            )
+            if len(series) == 1:
+                name = ESTIMATORS[one.key["method"]]
+                one = replace(one, label=name, name=name)
+            draw_points(axes, one, one.rows["alpha"], one.rows["value"], one.rows["se"])
             draw_bounds(axes, one, one.rows["alpha"], one.rows["high"], "v", "upper bound")
-        low, high = axes.get_xlim()
+        low, high = data.ratios_shown(axes)
         if data.theory is not None:
             curves = tabulated(data.theory, ["zeta"], panel, "alpha")
         else:
@@ -30,7 +32,7 @@ def draw(figure: Figure, data: Plotted) -> None:
             threshold = Recipe("threshold", "markov").evaluate(panel)
             low = min(low, threshold["value"][0]) if threshold else low
             # For XOR the two methods coincide.
-            recipes = [_MARKOV] if panel["model"] == "xor" else [_TYPES, _MARKOV]
-            curves = against_alpha(recipes, panel, series, max(low, 0), high)
+            usual = [_MARKOV] if panel["model"] == "xor" else [_TYPES, _MARKOV]
+            curves = against_alpha(data.recipes(usual, "zeta"), panel, series, low, high)
         draw_curves(axes, curves, series)
         axes.set(xlabel=AXIS["alpha"], ylabel=AXIS["zeta"], ylim=(0, None))

@@ -3,12 +3,13 @@
 from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
-from rwsat_cli.plots.canvas import draw_bounds, draw_points, explain, panels
+from rwsat_cli.plots.canvas import draw_bounds, draw_points, panels
 from rwsat_cli.plots.curves import Recipe, against_alpha, draw_curves, tabulated
 from rwsat_cli.plots.fitted import draw_fits
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key
 
 _SERIES = ("source", "n", *PROCESS, "t_min", "t_max")
+_QUANTITIES = ("plateau", "ground-state", "moments")
 
 
 def draw(figure: Figure, data: Plotted) -> None:
@@ -24,18 +25,19 @@ def draw(figure: Figure, data: Plotted) -> None:
             drifting = rows["drifting"].eq(True) & ~left
             alpha, phi0, se = rows["alpha"], rows["phi0"], rows["phi0_se"]
             draw_points(axes, one, alpha, phi0.mask(left | drifting), se)
-            draw_bounds(axes, one, alpha, phi0.where(left), "^", "some runs solved: too low")
+            draw_bounds(axes, one, alpha, phi0.where(left), "^", "lower bound: some runs solved")
             if drifting.any():
-                draw_points(axes, one, alpha, phi0.where(drifting), se, mfc="none", label="")
-                explain(axes, "still relaxing", ls="", marker="o", mfc="none")
+                draw_points(
+                    axes, one, alpha, phi0.where(drifting), se, "still relaxing", mfc="none"
+                )
         draw_fits(axes, data.fit, panel, series)
-        low, high = axes.get_xlim()
+        low, high = data.ratios_shown(axes)
         top = axes.get_ylim()[1]
         if data.theory is not None:
-            quantities = ["plateau", "ground-state", "moments"]
-            curves = tabulated(data.theory, quantities, panel, "alpha")
+            curves = tabulated(data.theory, _QUANTITIES, panel, "alpha")
         else:
-            curves = against_alpha(_recipes(panel), panel, series, max(low, 0), high)
+            recipes = data.recipes(_recipes(panel), *_QUANTITIES)
+            curves = against_alpha(recipes, panel, series, low, high)
         draw_curves(axes, curves, series)
         top = min(axes.get_ylim()[1], 1.5 * top)
         axes.set(xlabel=AXIS["alpha"], ylabel=AXIS["plateau"], ylim=(-top / 40, top))

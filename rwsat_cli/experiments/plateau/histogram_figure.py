@@ -1,6 +1,7 @@
 """The distribution of the energy on the plateau, and its large-deviation function."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,11 +39,11 @@ def draw(figure: Figure, data: Plotted) -> None:
             draw_points(plain, one, phi0, density, se)
             draw_points(logged, one, phi0, np.log(density / density.max()) / n, se / density / n)
             if data.theory is None and one.label:
-                curves += _curves(panel, one, phi0)
+                curves += _curves(data.recipes(_RECIPES, "large-deviation"), panel, one, phi0)
         if data.theory is not None:
             curves = tabulated(data.theory, ["large-deviation"], panel, "phi0")
-            # At finite n the peak is below 0, while the data are taken relative to theirs.
-            curves = [_from_peak(c) if c.name.startswith("chain") else c for c in curves]
+        # At finite n the peak is below 0, while the data are taken relative to theirs.
+        curves = [_from_peak(c) if c.name.startswith("chain") else c for c in curves]
         (left, right), bottom = logged.get_xlim(), logged.get_ylim()[0]
         draw_curves(logged, curves, series)
         # The approximations misplace the peak, which may then lie beyond the data.
@@ -51,7 +52,7 @@ def draw(figure: Figure, data: Plotted) -> None:
         margin = (right - left) / 6
         logged.set(xlim=(max(left - margin, 0), right + margin), ylim=(1.3 * bottom, -bottom / 15))
         plain.set(ylabel=r"probability density, $p(\varphi_0)$", ylim=(0, None))
-        logged.set(ylabel=r"$\ln(p \,/\, p_\mathrm{max}) \,/\, n$, against $\pi(\varphi_0)$")
+        logged.set(ylabel=r"large deviations, $\ln(p \,/\, p_\mathrm{max}) \,/\, n$")
         for axes in (plain, logged):
             axes.set(xlabel=AXIS["phi0"], title=title(panel, [one.key for one in series]))
             add_legend(axes)
@@ -85,8 +86,9 @@ def _density(runs: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
     return phi0[seen], share[seen] * m / width, se[seen] * m / width
 
 
-def _curves(panel: Key, series: Series, phi0: Floats) -> list[Curve]:
+def _curves(recipes: Sequence[Recipe], panel: Key, series: Series, phi0: Floats) -> list[Curve]:
     energies = np.linspace(0, min(2.5 * phi0[-1], 1), 400)
     key = {name: series.key[name] for name in ("source", "alpha", *PROCESS)}
-    found = {recipe.name: recipe.evaluate(panel | key, phi0=energies) for recipe in _RECIPES}
+    place = panel | key | {"n": series.key["n"]}
+    found = {recipe.name: recipe.evaluate(place, phi0=energies) for recipe in recipes}
     return [Curve(name, key, energies, one["value"]) for name, one in found.items() if one]

@@ -24,7 +24,7 @@ def draw(figure: Figure, data: Plotted) -> None:
             curves = tabulated(data.theory, ["trajectory"], panel, clock)
         else:
             predicted = [one for one in series if one.label][:_MOST_PREDICTED]
-            curves = [curve for one in predicted for curve in _curves(panel, one, clock, end)]
+            curves = [curve for one in predicted for curve in _curves(data, panel, one, clock, end)]
         draw_curves(axes, curves, series)
         axes.set(xlabel=AXIS[clock], ylabel=AXIS["phi0"], xlim=(0, end), ylim=(0, None))
         if first := panel["t_first"]:
@@ -45,7 +45,7 @@ def _shown_until(series: list[Series], clock: str) -> float:
     return float(min(max(t[-1] for t in times), 1.2 * quiet)) or 1.0
 
 
-def _curves(panel: Key, series: Series, clock: str, end: float) -> list[Curve]:
+def _curves(data: Plotted, panel: Key, series: Series, clock: str, end: float) -> list[Curve]:
     key = panel | series.key
     if key["source"] is not None:
         return []
@@ -55,9 +55,10 @@ def _curves(panel: Key, series: Series, clock: str, end: float) -> list[Curve]:
         recipes = [Recipe("trajectory", "cluster", 3, only_where_settled=True)]
     else:
         recipes = [Recipe("trajectory", "rate-equations"), Recipe("trajectory", "types")]
+    chosen = data.recipes(recipes, "trajectory")
     # Closer together at first, where the energy falls fast.
     times = end * np.linspace(0, 1, 150) ** 2
     if key["t_first"]:
         times = np.geomspace(min(key["t_first"], end), end, 150)
-    found = {recipe.name: recipe.evaluate(key, **{clock: times}) for recipe in recipes}
+    found = {recipe.name: recipe.evaluate(key, **{clock: times}) for recipe in chosen}
     return [Curve(name, series.key, times, one["value"]) for name, one in found.items() if one]

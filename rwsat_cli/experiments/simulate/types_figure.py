@@ -18,6 +18,7 @@ _POINT = ("source", "source_hash", "alpha", "n", *PROCESS)
 
 def draw(figure: Figure, data: Plotted) -> None:
     by = (*ENSEMBLE, *_POINT, "t_max", "u_max", "samples", "t_first")
+    recipes = data.recipes([Recipe("types", "types")], "types")
     for axes, panel, series in panels(figure, _summary(data), by, (*_POINT, "j")):
         clock = clock_of(panel)
         for one in series:
@@ -27,10 +28,12 @@ def draw(figure: Figure, data: Plotted) -> None:
         if data.theory is not None:
             theory = matching(data.theory, {"alpha": panel["alpha"]})
             curves = tabulated(theory, ["types"], panel, clock)
-        elif found := Recipe("types", "types").evaluate(panel, **{clock: times}):
+        elif recipes and (found := recipes[0].evaluate(panel, **{clock: times})):
             for j in np.unique(found["j"]):
                 own = found["j"] == j
-                curves.append(Curve("types", {"j": j}, found[clock][own], found["value"][own]))
+                curves.append(
+                    Curve(recipes[0].name, {"j": j}, found[clock][own], found["value"][own])
+                )
         draw_curves(axes, curves, series)
         axes.set(xlabel=AXIS[clock], ylabel=AXIS["types"], ylim=(0, None))
         if panel["t_first"]:

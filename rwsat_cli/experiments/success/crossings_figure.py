@@ -1,11 +1,12 @@
 """The crossings against n, with their limit."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import draw_points, panels
-from rwsat_cli.plots.fitted import fitted_label
-from rwsat_cli.plots.labels import ENSEMBLE, PROCESS, matching
+from rwsat_cli.plots.fitted import draw_fitted_curve, draw_place, fits_in
+from rwsat_cli.plots.labels import ENSEMBLE, PROCESS
 from rwsat_cli.system.errors import InputError
 
 
@@ -15,12 +16,13 @@ def draw(figure: Figure, data: Plotted) -> None:
         raise InputError(f"these runs give no crossing to draw; try --kind success. {why}")
     for axes, panel, series in panels(figure, crossings, ENSEMBLE, (*PROCESS, "t_max", "method")):
         for one in series:
-            draw_points(axes, one, one.rows["n"], one.rows["value"], one.rows["se"])
+            n = np.sqrt(one.rows["n"].astype(float) * one.rows["n_next"])
+            draw_points(axes, one, n, one.rows["value"], one.rows["se"])
             if one.key["method"] != "energy":
                 continue
-            limits = matching(data.fits_of("threshold"), panel | one.key | {"method": "crossings"})
-            for value, se in limits[["value", "se"]].to_numpy():
-                label = fitted_label(r"$n \to \infty$: $\alpha$", value, se)
-                axes.axhspan(value - se, value + se, color=one.colour, alpha=0.15, lw=0)
-                axes.axhline(value, color=one.colour, lw=0.7, label=label, gid="explanation")
-        axes.set(xlabel="smaller size, $n$", ylabel=r"crossing, $\alpha$", xscale="log")
+            place = panel | one.key | {"method": "crossings"}
+            for limit in fits_in(data.fits_of("threshold"), place):
+                draw_fitted_curve(axes, one.name, limit, one.colour)
+                draw_place(axes, r"$n \to \infty$: $\alpha$", limit, one.colour, along="y")
+        axes.set(xlabel=r"mean of the two sizes, $\sqrt{n n'}$", xscale="log")
+        axes.set(ylabel=r"ratio at which they cross, $\alpha$")

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.experiments.success.size_figure import certain_summary
-from rwsat_cli.plots.canvas import draw_points, explain, panels
+from rwsat_cli.plots.canvas import draw_line, draw_points, explain, panels
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS
 
 
@@ -16,10 +16,10 @@ def draw(figure: Figure, data: Plotted) -> None:
             rows, last = one.rows, one.rows.tail(1)
             draw_points(axes, one, rows["t_max"] * rows["m"], rows["tts99"], rows["tts99_se"])
             best = last["best_cutoff"], last["tts99_best"], last["tts99_best_se"]
-            draw_points(axes, one, *best, marker="*", label="", zorder=3)
+            draw_points(axes, one, *best, aside="best cutoff", marker="*", ms=9, zorder=3)
             if len(shorter := data.analysis.entries[last.index[0]]["trials"]) > 1:
                 times = [np.median(trials.unbiased_times()) for trials in shorter]
-                axes.plot([trials.cutoff for trials in shorter], times, color=one.colour, lw=0.8)
+                cutoffs = [trials.cutoff for trials in shorter]
+                draw_line(axes, one, cutoffs, times, label="", lw=0.8)
                 explain(axes, "the same runs, cut short", lw=0.8)
-        explain(axes, "best cutoff", ls="", marker="*")
         axes.set(xlabel="cutoff, in steps", ylabel=AXIS["tts99"], xscale="log", yscale="log")

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import Series, draw_points, explain, panels
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, matching
+from rwsat_cli.plots.sheet import record
+from rwsat_cli.plots.style import ink
 
 _SERIES = ("source", "n", *PROCESS, "t_max", "fresh_signs")
 # The left panel and the right one.
@@ -44,5 +46,7 @@ def _mark(axes: Axes, series: Series, y: pd.Series, crossings: pd.DataFrame, is_
         height = (
             np.exp(np.interp(value, alpha, np.log(y))) if is_log else np.interp(value, alpha, y)
         )
-        axes.errorbar(value, height, xerr=se, color="black", marker="x", capsize=2, zorder=3)
+        axes.errorbar(value, height, xerr=se, color=ink(), marker="x", capsize=2, zorder=3)
+        ends = {"x_low": value - se, "x_high": value + se}
+        record(axes, "crossing", series.name, x=value, y=height, **ends)
         explain(axes, "crossing with the next size", ls="", marker="x")

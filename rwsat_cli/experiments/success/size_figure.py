@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.plots.canvas import draw_points, explain, panels
-from rwsat_cli.plots.fitted import fitted_label
-from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, matching
+from rwsat_cli.plots.fitted import draw_fitted_curve, fits_in, fitted_label
+from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS
 from rwsat_cli.system.errors import InputError
 
 
@@ -27,14 +27,14 @@ def draw(figure: Figure, data: Plotted) -> None:
     longest = summary.drop_duplicates([*ENSEMBLE, *by, "n"], keep="last").sort_values("n")
     for axes, panel, series in panels(figure, longest, ENSEMBLE, by):
         for one in series:
-            n, best, se = (one.rows[name] for name in ("n", "tts99_best", "tts99_best_se"))
-            draw_points(axes, one, n, best, se)
-            draw_points(axes, one, n, one.rows["tts99"], one.rows["tts99_se"], mfc="none", label="")
-            fits = matching(data.fits_of("tts-exponent"), panel | one.key).dropna(subset="value")
-            for rate, error in fits[["value", "se"]].to_numpy():
-                line = np.exp(np.log(best).mean() + rate * (n - n.mean()))
-                label = fitted_label("exponent", rate, error)
-                axes.plot(n, line, color=one.colour, lw=0.8, label=label, gid="explanation")
+            rows, label = one.rows, one.label
+            for fit in fits_in(data.fits_of("tts-exponent"), panel | one.key):
+                draw_fitted_curve(axes, one.name, fit, one.colour, np.exp)
+                label = label and f"{label}: {fitted_label('exponent', fit)}"
+            draw_points(
+                axes, one, rows["n"], rows["tts99_best"], rows["tts99_best_se"], label=label
+            )
+            uncut = rows["n"], rows["tts99"], rows["tts99_se"]
+            draw_points(axes, one, *uncut, aside="at the longest cutoff", mfc="none")
         explain(axes, "at the best cutoff", ls="", marker="o")
-        explain(axes, "at the longest cutoff", ls="", marker="o", mfc="none")
         axes.set(xlabel=AXIS["n"], ylabel=AXIS["tts99"], yscale="log")

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rwsat_cli.plots.canvas import add_legend, explain, series_of
+from rwsat_cli.plots.canvas import add_legend, draw_line, explain, series_of
 from rwsat_cli.plots.labels import title
 
 _FEWEST_LENGTHS = 3
@@ -25,11 +25,16 @@ def draw_scaled_series(axes: Axes, series: pd.DataFrame) -> None:
     for one in series_of(series[series["order"] > 0].sort_values("k"), ["order"]):
         order, k = one.key["order"], one.rows["k"].to_numpy(float)
         scale = 2**k * (2**k / k) ** order if model == "sat" else 2 / k**order
-        style = {"color": one.colour, "marker": one.marker, "ms": 4.5, "lw": 1}
-        axes.plot(1 / k, scale * one.rows["value"], label=f"$j$ = {order:g}", **style)
-        axes.plot(0, 1 / (order + 1), color=one.colour, marker="*", ms=9, clip_on=False)
+        label, scaled = f"$j$ = {order:g}", scale * one.rows["value"]
+        draw_line(axes, one, 1 / k, scaled, "theory", label=label, marker=one.marker, lw=1)
+        draw_line(axes, one, 0, 1 / (order + 1), "limit", label="", marker="*", ms=9, clip_on=False)
     explain(axes, "conjectured limit, $1 / (j + 1)$", ls="", marker="*", ms=9)
     factor = r"2^k (2^k / k)^j" if model == "sat" else r"2 / k^j"
-    axes.set(title=title({"model": model}), xlabel="$1 / k$", xlim=(0, None), ylim=(0, None))
+    axes.set(
+        title=title({"model": model}),
+        xlabel="inverse clause length, $1 / k$",
+        xlim=(0, None),
+        ylim=(0, None),
+    )
     axes.set(ylabel=rf"coefficient of $\alpha^j$ in $t_\mathrm{{res}}$, times ${factor}$")
     add_legend(axes)

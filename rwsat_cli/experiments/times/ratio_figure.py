@@ -26,19 +26,20 @@ def draw(figure: Figure, data: Plotted) -> None:
             rows = one.rows
             draw_points(axes, one, rows["alpha"], rows["t_mean"], rows["t_se"])
             bound = rows["t_mean_min"].where(rows["t_mean"].isna())
-            draw_bounds(axes, one, rows["alpha"], bound, "^", "cut off: lower bound")
-        low, high = axes.get_xlim()
+            draw_bounds(axes, one, rows["alpha"], bound, "^", "lower bound: runs cut off")
+        top = 1.15 * axes.get_ylim()[1]
         draw_fits(axes, data.fits_of("tres", "threshold"), panel, series)
+        low, high = data.ratios_shown(axes)
         times = np.concatenate([one.rows["t_mean_min"] for one in series])
         if times.min() > 0 and times.max() > _WIDEST_LINEAR_RANGE * times.min():
             axes.set(yscale="log", ylim=(times.min() / 2, 2 * times.max()))
         else:
-            axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+            axes.set_ylim(0, top)
         if data.theory is not None:
             curves = tabulated(data.theory, ["tres"], panel, "alpha")
         else:
             only_walk = all(one.key["rule"] == "walk" for one in series)
-            recipes = (_PADE, *(_OF_THE_PAPER if only_walk else ()))
-            curves = against_alpha(recipes, panel, series, max(low, 0), high)
+            usual = (_PADE, *(_OF_THE_PAPER if only_walk else ()))
+            curves = against_alpha(data.recipes(usual, "tres"), panel, series, low, high)
         draw_curves(axes, curves, series)
         axes.set(xlabel=AXIS["alpha"], ylabel=AXIS["tres"])

@@ -36,11 +36,11 @@ def draw(figure: Figure, data: Plotted) -> None:
             t, left, se = (one.rows[name].to_numpy() for name in ("t", "left", "se"))
             draw_band(axes, one, t[left > 0], left[left > 0], se[left > 0] * uncrowded)
             if left[-1] > 0:
-                draw_bounds(axes, one, t[-1:], left[-1:], ">", "cut off")
+                draw_bounds(axes, one, t[-1:], left[-1:], ">", "runs cut off")
             median = one.rows["median"].iloc[0]
             # Escape is a memoryless event; relaxation below the threshold is not.
             escapes = data.command == "escape" or one.key["source"] is not None
-            if median > 0 and escapes and uncrowded:
+            if median > 0 and escapes and uncrowded and data.settings.theory is None:
                 law = np.exp(-math.log(2) * t / median)
                 curves.append(Curve("exponential, same median", one.key, t, law))
         rarest = min(1 / one.rows["runs"].iloc[0] for one in series)

@@ -1,14 +1,17 @@
 """The logarithm of the escape time, or of the escape probability, against n."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted
-from rwsat_cli.plots.canvas import Series, draw_bounds, draw_points, explain, panels
-from rwsat_cli.plots.curves import Curve, draw_curves
-from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, matching
+from rwsat_cli.plots.canvas import Series, draw_bounds, draw_points, panels
+from rwsat_cli.plots.curves import Curve, Recipe, draw_curves
+from rwsat_cli.plots.fitted import Fit, draw_fitted_curve, fits_in, fitted_label
+from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, groups, matching
 from rwsat_cli.rules import rule_of
 from rwsat_cli.settings.parameters import params_in
 from rwsat_cli.theory import best_prediction
@@ -28,6 +31,10 @@ def draw(figure: Figure, data: Plotted) -> None:
         splitting = panel["method"] == "splitting"
         curves = []
         for one in series:
+            for fit in _fitted(data.fits_of("zeta").drop(columns="source"), panel, one, splitting):
+                draw_fitted_curve(axes, one.name, fit, one.colour)
+                slope = fitted_label(r"$\zeta$", fit)
+                one = replace(one, label=one.label and f"{one.label}: {slope}")
             y, se = _draw_splitting(axes, one) if splitting else _draw_times(axes, one)
             usable = (y.notna() & (se > 0)).to_numpy()
             n = one.rows["n"].to_numpy(float)[usable]
@@ -36,14 +43,15 @@ def draw(figure: Figure, data: Plotted) -> None:
             # Only the slopes are compared, so each line goes through the points' centre.
             centre = [np.average(v, weights=se[usable] ** -2) for v in (n, y[usable])]
             ends = np.array([n.min(), n.max()])
-            for zeta in _fitted(data.fits_of("zeta").drop(columns="source"), panel, one, splitting):
-                axes.plot(ends, centre[1] + zeta * (ends - centre[0]), color=one.colour, lw=0.8)
-                explain(axes, "fitted slope", lw=0.8)
-            for name, zeta in _predicted(data.theory, panel, one):
+            for name, zeta in _predicted(data, panel, one):
                 line = centre[1] + zeta * (ends - centre[0])
-                curves.append(Curve(f"slope by {name}", one.key, ends, line))
+                curves.append(Curve(f"{name}, slope only", one.key, ends, line))
         draw_curves(axes, curves, series)
-        label = r"$-\ln P$, mean over formulas" if splitting else r"$\ln t$, of the median"
+        label = (
+            r"rarity of escape, $-\langle \ln P \rangle$"
+            if splitting
+            else r"median escape time, $\ln t$"
+        )
         axes.set(xlabel=AXIS["n"], ylabel=label)
 
 
@@ -54,10 +62,9 @@ def _draw_times(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
     draw_points(axes, series, rows["n"], logs["t_median"], se)
     if logs["t_mean"].notna().any():
         mean = rows["n"], logs["t_mean"], rows["t_se"] / rows["t_mean"]
-        draw_points(axes, series, *mean, mfc="none", label="")
-        explain(axes, "of the mean", ls="", marker="o", mfc="none")
+        draw_points(axes, series, *mean, aside="mean time", mfc="none")
     bound = logs["t_mean_min"].where(rows["t_mean"].isna())
-    draw_bounds(axes, series, rows["n"], bound, "^", "mean cut off: lower bound")
+    draw_bounds(axes, series, rows["n"], bound, "^", "lower bound of the mean")
     return logs["t_median"], se
 
 
@@ -65,27 +72,31 @@ def _draw_splitting(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
     rows = series.rows
     draw_points(axes, series, rows["n"], -rows["log_p"], rows["log_p_se"])
     bound = -rows["log_mean_p"].where(rows["log_p"].isna())
-    draw_bounds(axes, series, rows["n"], bound, "^", "populations died: of the mean $P$")
+    draw_bounds(axes, series, rows["n"], bound, "^", r"lower bound: $-\ln \langle P \rangle$")
     return -rows["log_p"], rows["log_p_se"]
 
 
-def _fitted(fit: pd.DataFrame, panel: Key, series: Series, splitting: bool) -> list[float]:
+def _fitted(fit: pd.DataFrame, panel: Key, series: Series, splitting: bool) -> list[Fit]:
     own = (
         {"method": "splitting"}
         if splitting
         else {"method": "median", "t_max": None, "cutoff": None}
     )
-    return matching(fit, panel | series.key | own)["value"].dropna().tolist()
+    return fits_in(fit, panel | series.key | own)
 
 
-def _predicted(theory: pd.DataFrame | None, panel: Key, series: Series) -> list[tuple[str, float]]:
+def _predicted(data: Plotted, panel: Key, series: Series) -> list[tuple[str, float]]:
     key = series.key
     if key["source"] is not None or key["restart"] is not None:
         return []
     place = {name: (panel | key)[name] for name in ("model", "k", "alpha", "rule", "params")}
-    if theory is not None:
-        rows = matching(theory, place | {"quantity": "zeta"})
-        return list(zip(rows["method"], rows["value"], strict=True))
+    if data.theory is not None:
+        rows = matching(data.theory, place | {"quantity": "zeta"})
+        found = groups(rows, ["method", "order"])
+        return [(Recipe("zeta", **own).name, rows["value"].iloc[0]) for own, rows in found]
+    if data.settings.theory is not None:
+        values = {one.name: one.evaluate(panel | key) for one in data.recipes((), "zeta")}
+        return [(name, one["value"][0]) for name, one in values.items() if one]
     best = best_prediction(
         "zeta",
         **place | {"k": int(place["k"]), "rule": rule_of(key), "params": params_in(key["params"])},
