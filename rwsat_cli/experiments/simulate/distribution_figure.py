@@ -26,14 +26,19 @@ def draw(figure: Figure, data: Plotted) -> None:
     by = ("source", "alpha", "n", *PROCESS, "t", "u")
     for axes, panel, series in panels(figure, shown, _PANEL, by):
         curves = []
-        for one in series:
+        for place, one in enumerate(series):
             phi0, chance, se = _histogram(one.rows)
             n, clock = one.key["n"], clock_of(panel)
             size = f"$n$ = {n:g}, " * (len({other.key["n"] for other in series}) > 1)
-            named = replace(one, label=one.label and f"{size}${clock}$ = {one.key[clock]:g}")
-            draw_points(axes, named, phi0, np.log(chance / chance.max()) / n, se / chance / n)
+            name = f"{size}${clock}$ = {one.key[clock]:g}"
+            one = series[place] = replace(one, label=one.label and name, name=name)
+            draw_points(axes, one, phi0, np.log(chance / chance.max()) / n, se / chance / n)
             if clock == "t":
-                curves += _curves(panel, one, data.theory, min(2 * phi0[-1], 1))
+                curves += _curves(panel, one, data, min(2 * phi0[-1], 1))
+        # At finite n the peak is below 0, while the data are taken relative to theirs.
+        curves = [
+            replace(c, y=c.y - np.fmax.reduce(c.y)) if "chain" in c.name else c for c in curves
+        ]
         (left, right), bottom = axes.get_xlim(), axes.get_ylim()[0]
         draw_curves(axes, curves, series)
         # The approximations misplace the peak, which may then lie beyond the data.
@@ -41,7 +46,7 @@ def draw(figure: Figure, data: Plotted) -> None:
         axes.set(xlim=(min([left, *peaks]), max([right, *peaks])), xlabel=AXIS["phi0"])
         # The room above the peaks is the legend's.
         axes.set(ylim=(1.2 * bottom, -0.4 * bottom))
-        axes.set(ylabel=r"$\ln(p \,/\, p_\mathrm{max}) \,/\, n$, against $\pi(\varphi_0, t)$")
+        axes.set(ylabel=r"large deviations, $\ln(p \,/\, p_\mathrm{max}) \,/\, n$")
 
 
 def _at_shown_times(runs: pd.DataFrame, panel: Key, data: Plotted) -> pd.DataFrame:
@@ -89,15 +94,18 @@ def _histogram(runs: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
     return centres / runs["m"].iloc[0], share / widths, spread * units**0.5 / len(runs) / widths
 
 
-def _curves(panel: Key, series: Series, theory: pd.DataFrame | None, highest: float) -> list[Curve]:
+def _curves(panel: Key, series: Series, data: Plotted, highest: float) -> list[Curve]:
     t = series.key["t"]
-    if theory is not None:
-        own = matching(theory, {"t": t, "alpha": panel["alpha"]})
-        # At finite n the peak is below 0, while the data are taken relative to theirs.
+    if data.theory is not None:
+        own = matching(data.theory, {"t": t, "alpha": panel["alpha"]})
         return [
-            Curve(c.name, {"t": t}, c.x, c.y - np.fmax.reduce(c.y) * c.name.startswith("chain"))
-            for c in tabulated(own, ["large-deviation"], panel, "phi0")
+            replace(c, key={"t": t}) for c in tabulated(own, ["large-deviation"], panel, "phi0")
         ]
-    energies = np.linspace(0, highest, 300)
-    found = {recipe.name: recipe.evaluate(panel, phi0=energies, time=t) for recipe in _RECIPES}
-    return [Curve(name, {"t": t}, energies, one["value"]) for name, one in found.items() if one]
+    # Whole numbers of clauses, between which `chain` would show steps.
+    m, curves = series.rows["m"].iloc[0], []
+    energies = np.unique(np.linspace(0, highest * m, 300).round()) / m
+    for recipe in data.recipes(_RECIPES, "large-deviation"):
+        if found := recipe.evaluate(panel | series.key, phi0=energies, time=t):
+            key = {"t": t} | ({"n": series.key["n"]} if "n" in found else {})
+            curves.append(Curve(recipe.name, key, energies, found["value"]))
+    return curves

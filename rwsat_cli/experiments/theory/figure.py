@@ -1,5 +1,7 @@
 """A theory table by itself: a panel for each quantity."""
 
+from dataclasses import replace
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.experiments.theory.large_k_figure import draw_scaled_series, follows_k
-from rwsat_cli.plots.canvas import Series, add_legend, explain, new_panels, series_of
-from rwsat_cli.plots.curves import DASHES
+from rwsat_cli.plots.canvas import Series, add_legend, draw_line, explain, new_panels, series_of
+from rwsat_cli.plots.curves import DASHES, Recipe, note_method
 from rwsat_cli.plots.labels import AXIS, RULE, described, differing, groups, literal, title
 from rwsat_cli.system.errors import InputError
 
@@ -44,6 +46,8 @@ def draw(figure: Figure, data: Plotted) -> None:
         raise InputError("every value in this theory table is null, so there is nothing to draw")
     for axes, (key, rows) in zip(new_panels(figure, len(found)), found, strict=True):
         quantity = key["quantity"]
+        for method, _ in groups(rows, ["method", "order"]):
+            note_method(axes, Recipe("", **method).name)
         if quantity == "tres-series" and follows_k(rows):
             draw_scaled_series(axes, rows)
             continue
@@ -67,6 +71,7 @@ def draw(figure: Figure, data: Plotted) -> None:
 def _draw_laws(axes: Axes, rows: pd.DataFrame, x: str) -> list[Series]:
     """pi or g, with a colour for each ensemble and time, and a dash pattern for each method."""
     series = series_of(rows.sort_values(x), ["model", "k", "alpha", "t"])
+    axes.locator_params(axis="x", nbins=6)
     others = differing([one.key for one in series]) - {"t"}
     methods = [key for key, _ in groups(rows, ["method", "n"])]
     for one in series:
@@ -76,8 +81,10 @@ def _draw_laws(axes: Axes, rows: pd.DataFrame, x: str) -> list[Series]:
         for method, curve in groups(one.rows, ["method", "n"]):
             ls = _LINES[methods.index(method) % len(_LINES)]
             marker = one.marker if len(curve) <= _MOST_MARKED else ""
-            axes.plot(curve[x], curve["value"], color=one.colour, marker=marker, ms=4.5, ls=ls)
-            explain(axes, described(method, {"method", "n"}), ls=ls)
+            name = described(method, {"method", "n"})
+            own = replace(one, label="", name=f"{name}, {label}")
+            draw_line(axes, own, curve[x], curve["value"], "theory", marker=marker, ls=ls)
+            explain(axes, name, ls=ls)
     return series
 
 
@@ -86,14 +93,15 @@ def _draw_series(axes: Axes, rows: pd.DataFrame, x: str, joined: bool) -> list[S
     series = series_of(rows.sort_values(x), [name for name in _PARAMETERS if name not in along])
     methods = sorted(set(rows["method"]))
     for one in series:
-        axes.plot(
+        draw_line(
+            axes,
+            one,
             one.rows[x],
             one.rows["value"],
-            color=one.colour,
+            "theory",
             ls=_LINES[methods.index(one.key["method"]) % len(_LINES)] if joined else "",
             marker=one.marker if len(one.rows) <= _MOST_MARKED or not joined else "",
-            ms=4.5,
-            label=one.label if len(series) > 1 else literal(one.key["method"]),
+            label=one.label if len(series) > 1 else described(one.key, {"method"}),
         )
     return series
 

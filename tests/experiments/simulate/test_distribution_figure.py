@@ -24,7 +24,7 @@ def test_early_runs_lie_on_the_curve_of_their_time(rwsat, tmp_path):
     phi0, measured, se = map(np.asarray, points(axes))
     pi = predict("large-deviation", "types", alpha=3, time=0.05, phi0=phi0)["value"]
     assert (abs(measured - pi) < 4 * se + 0.004).all()
-    curve = next(line for line in lines(axes) if len(line.get_xdata()) > 100)
+    curve = next(line for line in lines(axes) if line.get_linestyle() == "--")
     assert np.interp(phi0, *curve.get_data()) == pytest.approx(pi, abs=1e-4)
 
 
