@@ -48,10 +48,11 @@ def small_sweeps(config):
         largest_n, limits["instances"] = ESCAPE_SIZES[config.get("method", "direct")]
     largest = max(n for sweep in sweeps for n in listed(sweep.get("n", 1)))
     scale = min(largest_n / largest, 1)
+    smallest = 32 if config.get("rule") == "anneal" else 10  # n^2 / 32 steps must hold a sweep
     for sweep in sweeps:
         sweep |= {name: min(sweep[name], most) for name, most in limits.items() if name in sweep}
         if "n" in sweep:
-            sweep["n"] = sorted({max(round(n * scale), 10) for n in listed(sweep["n"])})
+            sweep["n"] = sorted({max(round(n * scale), smallest) for n in listed(sweep["n"])})
     return sweeps
 
 

@@ -16,7 +16,7 @@ THEORIES = {
     "pade": "the cluster expansion, resummed",
     "markov": "the Markovian approximation",
     "types": "the Markovian approximation with clause types",
-    "types-series": "the series of that approximation",
+    "types-series": "the series in alpha with clause types",
     "chain": "the Markovian chain at finite n",
     "rate-equations": "the rate equations",
     "large-k": "the limit of large k",

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from matplotlib.axes import Axes
@@ -58,7 +59,7 @@ class Plotted:
     def fit(self) -> pd.DataFrame:
         """With each fit's `curve`."""
         curves = [one.fitted.curve for one in self.analysis.outcomes if one.fitted]
-        return frame_of(self.analysis.fit.table).assign(curve=curves)
+        return frame_of(self.analysis.fit.table).assign(curve=np.array(curves, object))
 
     @cached_property
     def theory(self) -> pd.DataFrame | None:

@@ -155,7 +155,7 @@ def _hides(legend: Legend, axes: Axes) -> bool:
         return True
     for line in axes.lines:
         path = line.get_transform().transform_path(line.get_path())
-        is_joined = line.get_linestyle() != "None" and len(path.vertices) > 1
+        is_joined = line.get_linestyle() != "None" and len(path) > 1
         if box.count_contains(path.vertices) or (is_joined and path.intersects_bbox(box, False)):
             return True
     return False

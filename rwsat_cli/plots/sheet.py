@@ -71,8 +71,8 @@ def record(axes: Axes, mark: str, series: str, **numbers: ArrayLike) -> None:
         return
     arrays = np.broadcast_arrays(*(np.array(one, float, ndmin=1) for one in numbers.values()))
     columns = dict(zip(numbers, arrays, strict=True))
-    known = np.isfinite([columns[name] for name in ("x", "y") if name in columns]).all(axis=0)
-    if known.any():
+    places = [columns[name] for name in ("x", "y") if name in columns]
+    if (known := np.logical_and.reduce(np.isfinite(places))).any():
         names = {"panel": sheet.letter_of(axes), "mark": mark, "series": plain(series)}
         drawn = {name: columns.get(name, np.full(len(known), np.nan))[known] for name in _NUMBERS}
         sheet.marks.append(names | drawn)

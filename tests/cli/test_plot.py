@@ -16,22 +16,26 @@ def drawn_text(rwsat, line):
     [
         (
             "simulate --n 100 --alpha 2 --instances 3 --t-max 1 --samples 5 --types",
-            {"": "theory: rate-equations", "types": "$j$ = 3"},
+            {"": "rate equations", "types": "$j$ = 3"},
         ),
-        ("simulate --k 2 --n 100 --alpha 0.5 --u-max 3 --samples 5", {"": "theory: cluster"}),
+        ("simulate --k 2 --n 100 --alpha 0.5 --u-max 3 --samples 5", {"": "cluster expansion"}),
         (
             "plateau --model xor --n 200 --alpha 0.6,1 --instances 2 --t-min 2 --t-max 6",
-            {"": "second moment", "histogram": "theory: markov"},
+            {"": "second-moment bound", "histogram": "Markovian approximation"},
         ),
         (
             "escape --n 20,60 --alpha 3.3,3.6 --instances 100 --t-max 100",
-            {"": "theory: types", "escape": "fitted slope", "runtimes": "cut off"},
+            {
+                "": "Markovian with clause types",
+                "escape": "standard error",
+                "runtimes": "cut off",
+            },
         ),
         (
             "escape --method splitting --population 30 --n 30,60 --alpha 3 --instances 5 --t-max 2",
-            {"": "mean over formulas"},
+            {"": "rarity of escape"},
         ),
-        ("theory --quantity plateau --alpha 2:4:0.5", {"": "rate-equations"}),
+        ("theory --quantity plateau --alpha 2:4:0.5", {"": "rate equations"}),
         ("theory --quantity tres-series --k 2,3 --order 2", {"": "coefficient"}),
     ],
 )
@@ -57,8 +61,8 @@ def test_a_theory_file_is_drawn_over_the_runs(rwsat):
     rwsat("simulate --n 100 --alpha 2 --t-max 1 --samples 5 -o runs.parquet", expect=0)
     rwsat("theory --quantity trajectory --method large-k --alpha 2 --t-max 1 -o theory.parquet")
     figure = drawn_text(rwsat, "runs.parquet theory.parquet")
-    assert "theory: large-k" in figure
-    assert "rate-equations" not in figure
+    assert "limit of large $k$" in figure
+    assert "rate equations" not in figure
 
 
 def test_bad_requests_are_refused(rwsat, refusal):

@@ -53,7 +53,7 @@ def test_what_undecided_formulas_leave_open_is_shown_as_a_range():
     rows = time_rows([1, 2, 3, 4, 5, 9, 9, 9], t_max=6.0, undecided=[5, 6, 7], restart=9.0)
     text = io.StringIO()
     show_summary(analysis(rows), text)
-    assert " ".join(text.getvalue().splitlines()[2].split()) == "62.5 to 100.0% 37.5% > 3 3 to 4.5"
+    assert "t_median 62.5 to 100.0% 37.5% > 3 3 to 4.5" in " ".join(text.getvalue().split())
 
 
 def test_a_plain_sweep_is_not_told_of_fits_that_nobody_asked_for(rwsat):

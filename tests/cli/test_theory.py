@@ -1,19 +1,20 @@
 def test_each_method_has_a_column(rwsat):
     line = "theory --quantity zeta --alpha 3,3.5 --method types-series,schoening --order 3"
-    title, *table, bound, null = rwsat(line, expect=0).out.splitlines()
+    title, *table, legend, bound, null = rwsat(line, expect=0).out.splitlines()
     assert title == "zeta: model = sat, k = 3, rule = walk"
     assert [row.split() for row in table] == [
         ["alpha", "types-series(order=3)", "schoening"],
         ["3", "0.018769347", "0.28768207"],
         ["3.5", "null", "0.28768207"],
     ]
+    assert "Schoening's bound" in legend
     assert "leading exponential order" in bound
     assert "no value" in null
 
 
 def test_methods_share_a_line_for_each_u(rwsat):
     line = "theory --quantity trajectory --alpha 2 --method markov,types --u-max 2 --samples 2"
-    _, *table = rwsat(line, expect=0).out.splitlines()
+    _, *table, _ = rwsat(line, expect=0).out.splitlines()
     assert [row.split()[0] for row in table] == ["u", "0", "1", "2"]
 
 

@@ -4,7 +4,6 @@ import pytest
 
 from rwsat_cli.experiments.plotted import Plotted
 from rwsat_cli.experiments.registry import rows_in
-from rwsat_cli.plots.style import encoded
 from rwsat_cli.system.errors import InputError
 from rwsat_cli.theory import predict
 from tests.experiments.synthetic import plateau_rows, splitting_rows, time_rows, trajectory_rows
@@ -80,7 +79,7 @@ def test_tres_shows_means_with_errors_bounds_and_theory():
     (axes,) = draw(source_of(*tables)).axes
     assert np.array(points(axes), float) == pytest.approx(np.array([[1], [2], [1]]))
     assert lines(axes, marker="^")[0].get_ydata()[1] == 6
-    assert {"cut off: lower bound", "theory: pade, order 4"} <= set(legend(axes))
+    assert {"lower bound: runs cut off", "resummed cluster expansion, order 4"} <= set(legend(axes))
     alpha, t = lines(axes, linestyle="--")[0].get_data()
     assert t[0] == predict("tres", "pade", alpha=alpha[0], order=4)["value"][0]
 
@@ -102,13 +101,13 @@ def test_a_theory_table_replaces_the_usual_curves():
     tables = [time_rows([1, 3], alpha=alpha) for alpha in (1.0, 2.0)]
     theory = theory_of("tres", "markov", [2.0, 1.0], [0.3, 0.2])
     (axes,) = draw(source_of(*tables, theory=theory)).axes
-    assert legend(axes) == ["measured", "theory: markov"]
+    assert legend(axes) == ["simulation", "Markovian approximation"]
     assert lines(axes, linestyle="--")[0].get_xydata().tolist() == [[1, 0.2], [2, 0.3]]
 
 
 def test_no_theory_is_drawn_for_restarts():
     (axes,) = draw(source_of(time_rows([1, 3], restart=3.0)), "tres").axes
-    assert legend(axes) == ["measured"]
+    assert legend(axes) == ["simulation"]
 
 
 def test_plateau_marks_doubtful_points_and_gives_each_ensemble_a_panel():
@@ -118,9 +117,9 @@ def test_plateau_marks_doubtful_points_and_gives_each_ensemble_a_panel():
         plateau_rows(0.18 * SCATTER, alpha=1.0, k=1),
     ]
     unit, three = draw(source_of(*tables), "plateau").axes
-    assert (unit.get_title(), three.get_title()) == ("1-SAT, $n$ = 100", "3-SAT, $n$ = 100")
-    assert legend(unit) == ["measured", "theory: exact", "theory: ground state"]
-    assert {"some runs solved: too low", "still relaxing"} <= set(legend(three))
+    assert (unit.get_title(), three.get_title()) == ("(a) 1-SAT, $n$ = 100", "(b) 3-SAT, $n$ = 100")
+    assert legend(unit) == ["simulation", "exact solution", "ground state"]
+    assert {"lower bound: some runs solved", "still relaxing"} <= set(legend(three))
 
 
 def test_the_histogram_is_a_density_without_the_time_after_a_solution():
@@ -137,7 +136,7 @@ def test_the_histogram_is_a_density_without_the_time_after_a_solution():
 def test_escape_shows_the_fitted_slope_and_zeta_shows_the_fits():
     source = source_of(*escapes([3.0, 4.0], [50, 100, 150]))
     (axes,) = draw(source, "escape").axes
-    slopes = [np.diff(line.get_ydata())[0] / 100 for line in lines(axes, linewidth=0.8)]
+    slopes = [np.polyfit(*line.get_data(), 1)[0] for line in lines(axes, linewidth=0.8)]
     assert slopes == pytest.approx([0.03, 0.04], rel=1e-3)
     (axes,) = draw(source, "zeta").axes
     assert list(points(axes)[1]) == pytest.approx([0.03, 0.04], rel=1e-3)
@@ -153,7 +152,7 @@ def test_a_files_name_is_only_text(name):
     tables = [time_rows([[1, 2]], source=each, source_hash=each) for each in (name, "other")]
     figure = draw(source_of(*tables))
     assert len([label for label in legend(figure.axes[0]) if label.startswith("file ")]) == 2
-    assert encoded(figure, "svg").startswith(b"<?xml")
+    assert figure.encoded("svg").startswith(b"<?xml")
 
 
 def test_many_series_keep_the_legend_short():

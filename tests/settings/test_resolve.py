@@ -46,7 +46,7 @@ def test_files_and_random_formulas_override_one_another(resolved):
         ("[[sweep]]\nworkers = 2", "line 2: workers holds for the whole config"),
         ('[[sweep]]\ncommand = "tres"', "line 2: command .* move it above"),
         ('cnf = "a.cnf"\nn = 5', "cnf takes the place of n"),
-        ("[[sweep]]\nt_min = 60", "sweep 1: t_min = 60 is not below t_max = 60"),
+        ('[[sweep]]\nt_max = 5\ncutoff = "n"', "line 3: cutoff takes the place of t_max"),
     ],
 )
 def test_an_error_names_the_line_and_the_key(resolved, text, words):

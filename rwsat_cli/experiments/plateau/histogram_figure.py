@@ -41,7 +41,8 @@ def draw(figure: Figure, data: Plotted) -> None:
             if data.theory is None and one.label:
                 curves += _curves(data.recipes(_RECIPES, "large-deviation"), panel, one, phi0)
         if data.theory is not None:
-            curves = tabulated(data.theory, ["large-deviation"], panel, "phi0")
+            stationary = data.theory[data.theory["t"].isna()]
+            curves = tabulated(stationary, ["large-deviation"], panel, "phi0")
         # At finite n the peak is below 0, while the data are taken relative to theirs.
         curves = [_from_peak(c) if c.name.startswith("chain") else c for c in curves]
         (left, right), bottom = logged.get_xlim(), logged.get_ylim()[0]

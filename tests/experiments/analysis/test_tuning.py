@@ -60,4 +60,4 @@ def test_a_set_of_files_has_one_best_value_and_its_figure(rwsat, tmp_path):
     line = "tres --cnf set --rule walksat --param p=0,0.25,0.5,0.75,1 --runs 20 -o a.parquet"
     assert rwsat(line, expect=0).out.count("best-param") == 1
     assert "(param)" in rwsat("plot a.parquet -o a.svg", expect=0).err
-    assert "best p" in (tmp_path / "a.svg").read_text()
+    assert "best $p$" in (tmp_path / "a.svg").read_text()
