@@ -20,6 +20,7 @@ PAGES = [
     "sweeps.md",
     "annealing.md",
     "reading-results.md",
+    "plots.md",
 ]
 
 
