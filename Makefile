@@ -39,7 +39,7 @@ install:
 
 demo: rwsat
 	$(BIN)/rwsat run configs/demo.toml
-	$(BIN)/rwsat plot results/demo.parquet -o results/demo.png
+	$(BIN)/rwsat plot results/demo.parquet --theory pade -o results/demo.png
 
 test: install
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4

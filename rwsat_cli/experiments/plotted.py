@@ -77,8 +77,10 @@ class Plotted:
         """The usual curves of these quantities, or those that the user chose."""
         if self.settings.theory is None:
             return usual
+        # A method without an order is drawn as it usually is.
+        plain: dict[object, Recipe] = {(one.quantity, one.method, None): one for one in usual}
         return [
-            Recipe(quantity, method, order)
+            plain.get((quantity, method, order), Recipe(quantity, method, order))
             for method, order in self.settings.theory
             for quantity in quantities
             if quantity in METHODS[method].quantities

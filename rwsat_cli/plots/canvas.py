@@ -137,9 +137,9 @@ def draw_band(axes: Axes, series: Series, x: ArrayLike, y: ArrayLike, se: ArrayL
 
 
 def explain(axes: Axes, label: str, **style: Any) -> None:
-    """A legend entry, in black, for a mark that several series use."""
+    """A legend entry, by default in black, for a mark that several series use."""
     if label not in [line.get_label() for line in axes.lines]:
-        axes.plot([], [], color=ink(), label=label, gid="explanation", **style)
+        axes.plot([], [], label=label, gid="explanation", **{"color": ink()} | style)
 
 
 def legend_entries(axes: Axes) -> tuple[list[Any], list[str]]:

@@ -68,7 +68,8 @@ def draw_place(axes: Axes, name: str, fit: Fit, colour: Any, along: str = "x") -
     style = {"color": colour, "lw": 0.6, "label": label, "gid": "explanation"}
     if not math.isnan(value):
         span(value - se, value + se, color=colour, alpha=0.15, lw=0)
-        line(value, **style)
+        line(value, **style | {"label": None})
+        explain(axes, label, ls="", marker="|" if along == "x" else "_", ms=12, color=colour)
         ends = {along: value, f"{along}_low": value - se, f"{along}_high": value + se}
         record(axes, "fitted value", label, **ends)
         return

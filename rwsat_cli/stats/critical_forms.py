@@ -27,9 +27,11 @@ _CANDIDATES = 400
 _NEAREST, _FARTHEST = 1e-5, 0.7
 
 
-def vanishing(ratio: Floats) -> tuple[Floats, list[Floats]]:
-    gap, reach = np.log(ratio - 1), np.log(ratio)
-    return gap + 0.3 * reach, [0.03 * gap, 0.45 * reach, 0.3 * reach**2]
+def vanishing(bend: float, ratio: Floats) -> tuple[Floats, list[Floats]]:
+    """phi0 is 1 - 1 / ratio, times a factor that rises at the rate `bend` and then levels off."""
+    gap, u = np.log(ratio - 1), 1 - 1 / ratio
+    rise = u - 0.8 * u**2 + 0.2 * u**3
+    return gap + bend * rise, [0.03 * gap, 0.45 * rise, 0.3 * u**2, 0.3 * u**3, 0.2 * u**4]
 
 
 def vanishing_as_power(power: int, ratio: Floats) -> tuple[Floats, list[Floats]]:

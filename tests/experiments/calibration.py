@@ -53,6 +53,8 @@ _SPLITTING = "escape --method splitting"
 
 GRIDS = [
     Grid(XOR_3, f"plateau {_XOR} --n 4000 --alpha 0.38,0.4,0.42,0.45,0.5"),
+    Grid(XOR_3, f"plateau {_XOR} --n 3000 --alpha 0.45,0.6,0.8,1,2,3,5 --t-max 24", seeds=20),
+    Grid(SAT_3, "plateau --n 1000 --alpha 3.2,4,5,7,10,20 --t-max 8 --instances 5", seeds=20),
     Grid(SAT_3, "plateau --n 2000 --alpha 3,3.5,4 --instances 5"),
     Grid(SAT_3, "plateau --n 2000 --alpha 2.5:3.5:0.25 --instances 5"),
     Grid(SAT_3, "plateau --n 1000 --alpha 3.5,4,5,6 --t-min 3 --t-max 8"),

@@ -42,6 +42,7 @@ def test_shown_fits_lie_within_two_errors_and_good_grids_give_theirs(quantity):
     ("truth", "line"),
     [
         (XOR_3, "plateau --model xor --n 4000 --alpha 0.38,0.4,0.42,0.45,0.5 --seed 6"),
+        (XOR_3, "plateau --model xor --n 3000 --alpha 0.45,0.6,0.8,1,2,3 --t-max 24"),
         (XOR_3, "tres --model xor --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40 --seed 32"),
         (SAT_2, "plateau --k 2 --n 1e4 --alpha 1.2,1.4,1.6,2 --t-max 9"),
         (NO_TRAP, "escape --rule walksat --n 50,100,150,200 --alpha 3.8"),

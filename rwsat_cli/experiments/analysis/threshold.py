@@ -27,8 +27,8 @@ _SHARED_SIZE_DOUBT, _OWN_SIZE_DOUBT = 0.7, 0.4
 _DRIFT_DOUBT = 1.5
 
 _NO_FORM = (
-    "No threshold is fitted with restarts or for k = 1, and for k = 2 only from the plateau of sat "
-    "and xor: the other curves have no known form."
+    "No threshold is fitted with restarts, for k = 1 or from the plateau of regular-xor, and for "
+    "k = 2 only from the plateau of sat and xor: the other curves have no known form."
 )
 _TOO_GREEDY = (
     "No threshold is fitted for a rule this greedy: its energy creeps down for so long that both "

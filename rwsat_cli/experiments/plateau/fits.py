@@ -11,6 +11,8 @@ from rwsat_cli.stats.critical_forms import Form, vanishing, vanishing_as_power
 _WIDEST_SPREAD = 0.45
 # Measured for k = 2. That of 2-SAT is also the power of its ground state.
 _POWERS = {"sat": 3, "xor": 2}
+# Measured for k = 3 and 5, up to ten times the threshold.
+_SAT_BEND, _XOR_BEND = 0.1, 4.0
 
 
 def _settled_plateau(entry: Entry) -> tuple[float, float]:
@@ -25,7 +27,10 @@ def _settled_plateau(entry: Entry) -> tuple[float, float]:
 def _form_at(entry: Entry) -> Form | None:
     if entry["k"] == 2 and entry["model"] in _POWERS:
         return partial(vanishing_as_power, _POWERS[entry["model"]])
-    return vanishing if entry["k"] > 2 else None
+    # A regular formula's ratios are too far apart for a curve.
+    if entry["k"] < 3 or entry["model"] == "regular-xor":
+        return None
+    return partial(vanishing, _XOR_BEND / entry["k"] if entry["model"] == "xor" else _SAT_BEND)
 
 
 VANISHING = Approach(
