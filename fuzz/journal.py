@@ -73,5 +73,5 @@ def written(data: bytes, folder: Path) -> Path:
 
 def check(data: bytes) -> None:
     with tempfile.TemporaryDirectory() as folder, suppress(InputError):
-        for runs in load_results([written(data, Path(folder))]).runs.values():
+        for runs in load_results([written(data, Path(folder))], every_row=True).runs.values():
             runs.table().validate(full=True)

@@ -12,9 +12,9 @@ from rwsat_cli.system.errors import InputError, RunError
 from rwsat_cli.version import VERSION
 
 if TYPE_CHECKING:
-    from rwsat_cli.api import fit, plot, run, summarize
+    from rwsat_cli.api import compare, fit, plot, run, summarize
 
-__all__ = ["InputError", "RunError", "fit", "plot", "run", "summarize"]
+__all__ = ["InputError", "RunError", "compare", "fit", "plot", "run", "summarize"]
 __version__ = VERSION
 
 

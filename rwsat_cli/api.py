@@ -71,10 +71,19 @@ def _names_experiment(word: str) -> bool:
     return word in EXPERIMENTS or (word.isalpha() and not Path(word).exists())
 
 
-def summarize(runs: Runs) -> pd.DataFrame:
-    """One row per grid point, from one experiment's rows or its result files."""
+def summarize(runs: Runs, *, pooled: bool = False) -> pd.DataFrame:
+    """One row per grid point, from one experiment's rows or its result files.
+
+    With `pooled`, the DIMACS files of one size are the formulas of one point.
+    """
     analysis, notes = _analyzed(runs)
-    return _noted(analysis.summary, notes)
+    return _noted(analysis.pooled if pooled else analysis.summary, notes)
+
+
+def compare(runs: Runs) -> pd.DataFrame:
+    """The ratio of steps for each pair of rules or parameters that ran on the same formulas."""
+    analysis, notes = _analyzed(runs)
+    return _noted(analysis.compare, notes)
 
 
 def fit(runs: Runs) -> pd.DataFrame:

@@ -82,7 +82,7 @@ def analyze(operands: Sequence[str], flags: Flags) -> None:
             )
         check_output(output, binary=not is_csv)
 
-    results = load_results([Path(operand) for operand in operands])
+    results = load_results(list(map(Path, operands)), every_row=settings.table == "runs")
     for note in results.notes:
         notify(note)
     if output is None:

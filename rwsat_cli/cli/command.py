@@ -1,6 +1,5 @@
 """A command, and its flags as they follow from the declarations of its settings."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, make_dataclass
 from typing import Any, NamedTuple
@@ -62,7 +61,8 @@ class _TextCommand(TyperCommand):
 def as_app(name: str, command: Command) -> typer.Typer:
     """Typer reads the flags off a callable's signature, and a dataclass has one for any fields."""
     fields = [(key, *_flag(command.settings, key)) for key in _in_help_order(command.settings)]
-    usage, description = "[OPTIONS]", inspect.cleandoc(command.description)
+    paragraphs = command.description.split("\n\n")
+    usage, description = "[OPTIONS]", "\n\n".join(" ".join(one.split()) for one in paragraphs)
     if command.operands:
         usage += f" {command.operands.metavar}"
         description += f"\n\n{command.operands.meaning}"

@@ -55,7 +55,7 @@ class GenerateSettings(ParameterSettings):
     output: Annotated[
         Path,
         Setting(
-            Location(),
+            Location(allows_folder=True),
             "The file, compressed if it ends in .gz, .bz2, .xz or .zst; - is standard output. "
             "Several formulas go to a folder.",
             JOB,
@@ -87,7 +87,7 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
     [params] = settings.params_grid(ensemble, settings.k)
     source = random_source(settings.model, settings.k, settings.n, settings.alpha, params)
     require_memory("this formula", source.formula_bytes())
-    paths = _paths(settings, source)
+    paths = _paths(settings, source, str(flags.get("output")).endswith("/"))
     for path in paths.values():
         _check(path)
 
@@ -102,10 +102,10 @@ def generate(operands: Sequence[str], flags: Flags) -> None:
             write_dimacs(formula, recipe, packed, source.hidden(settings.seed, instance))
 
 
-def _paths(settings: GenerateSettings, source: Source) -> dict[int, Path]:
+def _paths(settings: GenerateSettings, source: Source, names_folder: bool) -> dict[int, Path]:
     """In a folder, a name holds all that makes its formula, so that none replaces another."""
     output = settings.output
-    if is_stream(output) or not os.path.isdir(output):  # noqa: PTH112
+    if is_stream(output) or not (names_folder or os.path.isdir(output)):  # noqa: PTH112
         if len(settings.instance) == 1:
             return {settings.instance[0]: output}
         if is_stream(output) or output.suffix.lower() in {*OTHER_SUFFIXES, ".parquet"}:

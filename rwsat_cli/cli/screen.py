@@ -37,11 +37,11 @@ def width_of(stream: TextIO) -> int | None:
 
 
 def say_wrapped(text: str, stream: TextIO, style: str | None = None) -> None:
-    """Break lines between words, though not within `name = value`."""
+    """Break lines between words, though not beside `=` or an operator."""
     if (width := width_of(stream)) is None:
         say(text, stream, style)
         return
-    glued = printable(text).replace(" = ", "\0=\0")
+    glued = re.sub(r" ([=*/+-]|\*\*) ", "\0\\1\0", printable(text))
     for line in textwrap.wrap(
         glued, width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
     ):

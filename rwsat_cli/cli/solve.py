@@ -81,14 +81,16 @@ def _describe(formula: Formula, settings: SolveSettings, attempt: Attempt) -> No
         return
     successes = math.exp(log_successes)
     if successes < 1e-3:
-        bound = f"1 - 10^{log_successes / math.log(10):.1f}, which rules out nothing"
+        bound = f"1 - 10^{log_successes / math.log(10):.1f}"
     elif successes < 700:
         bound = f"{math.exp(-successes):.3g}"
     else:
         bound = f"10^-{successes / math.log(10):.0f}"
     _comment(f"{attempt.trials} Schoening trials failed")
     _comment(f"if there is a solution, the probability of missing it was at most {bound}")
-    _comment("(the bound takes a trial's chance of success to leading exponential order in n)")
+    if successes < 1e-3:
+        _comment("that rules out nothing")
+    _comment("(with a trial's chance of success to leading exponential order in n)")
 
 
 def _print_values(assignment: Assignment) -> None:

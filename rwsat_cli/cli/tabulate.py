@@ -8,6 +8,7 @@ from rwsat_cli.cli.screen import BOLD, printable, say, say_wrapped, width_of
 
 Record = Mapping[str, Any]
 MISSING = "-"
+_ROOM_FOR_NUMBERS, _LONGEST_KEPT_KEY = 32, 12
 
 
 def cell_text(value: object, digits: int = 6) -> str:
@@ -69,13 +70,17 @@ def show_columns(
     So do the marks of notes, which have no heading.
     """
     say_wrapped(title, stream, BOLD)
+    room = width_of(stream) or math.inf
+    columns, legend = _abbreviated(columns, keys, room)
+    filled = [name for name, cells in columns.items() if set(cells) - {MISSING, ""}]
+    keys = len(set(filled) & set(list(columns)[:keys]))
     aligned = [
-        [f"  {cell:>{width}}" for cell in (name, *cells)]
-        for name, cells in columns.items()
-        if set(cells) - {MISSING, ""} and (width := max(map(len, (name, *cells))))
+        [f"  {cell:>{width}}" for cell in (name, *columns[name])]
+        for name in filled
+        if (width := max(map(len, (name, *columns[name]))))
     ]
     marks = [aligned.pop()] if any(columns.get("", ())) else []
-    parts, room = [aligned[:keys]], width_of(stream) or math.inf
+    parts = [aligned[:keys]]
     for column in aligned[keys:]:
         if (
             len(parts[-1]) > keys
@@ -86,6 +91,35 @@ def show_columns(
     for part in parts:
         for number, cells in enumerate(zip(*part, *marks, strict=True)):
             say("".join(cells).rstrip(), stream, None if number else BOLD)
+    for line in legend:
+        say_wrapped(line, stream)
+
+
+def _abbreviated(
+    columns: Mapping[str, Sequence[str]], keys: int, room: float
+) -> tuple[Mapping[str, Sequence[str]], list[str]]:
+    """Where the keys leave no room for a number, the wordiest share one column of tags."""
+    widths = {name: 2 + max(map(len, (name, *cells))) for name, cells in columns.items()}
+    names = [name for name in list(columns)[:keys] if set(columns[name]) - {MISSING}]
+    excess = sum(widths[name] for name in names) + _ROOM_FOR_NUMBERS - room
+    wordy = []
+    for name in sorted(names, key=widths.__getitem__, reverse=True):
+        if excess > 0 and max(map(len, columns[name])) > _LONGEST_KEPT_KEY:
+            wordy.append(name)
+            excess -= widths[name] - (len(wordy) == 1) * len("  case")
+    if not wordy:
+        return columns, []
+    wordy.sort(key=names.index)
+    rows = zip(*([(name, cell) for cell in columns[name]] for name in wordy), strict=True)
+    cases = [", ".join(" = ".join(pair) for pair in row if pair[1] != MISSING) for row in rows]
+    tags = {case: f"#{number}" for number, case in enumerate(filter(None, dict.fromkeys(cases)), 1)}
+    # An empty column is left out of the table, but still counts as a key.
+    shown = {
+        "case" if name == wordy[0] else name: [] if name in wordy else cells
+        for name, cells in columns.items()
+    }
+    shown["case"] = [tags.get(case, MISSING) for case in cases]
+    return shown, [f"{tag}: {case}" for case, tag in tags.items()]
 
 
 def show_records(title: str, records: Sequence[Record], stream: TextIO) -> None:

@@ -28,7 +28,7 @@ HEADINGS = {
     "log_t_mean": "mean ln t",
     "log_p": "ln P",
     "log_mean_p": "ln mean P",
-    "log_p_rise": "rise",
+    "log_p_rise": "rise with population",
     "best_unsat_mean": "lowest energy",
     "best_cutoff": "best cutoff",
 }

@@ -12,6 +12,7 @@ import pyarrow as pa
 from matplotlib.axes import Axes
 
 from rwsat_cli.experiments.analysis.reports import Analysis
+from rwsat_cli.experiments.analysis.tuning import Scan, scans
 from rwsat_cli.experiments.experiment import Experiment
 from rwsat_cli.experiments.plotting import PlotSettings
 from rwsat_cli.experiments.registry import experiment_named, experiment_of_rows
@@ -100,9 +101,14 @@ class Plotted:
     def fits_of(self, *quantities: str) -> pd.DataFrame:
         return self.fit[self.fit["quantity"].isin(quantities)]
 
+    @cached_property
+    def scans(self) -> list[Scan]:
+        """Of the rules' parameters, and of the ensembles'."""
+        return [*self.analysis.scans, *scans(self.analysis.entries, "model_params")]
+
     def scans_a_parameter(self) -> bool:
         """Whether a parameter has more values than the ratio and the size."""
-        most = max((len(scan.values) for scan in self.analysis.scans), default=0)
+        most = max((len(scan.values) for scan in self.scans), default=0)
         return most > self.summary[["alpha", "n"]].nunique().max()
 
     def fitting_kind(self) -> str:

@@ -95,6 +95,7 @@ def plot_results(
     """Draw the runs of one command and the theory tables, write the files, and name the kind."""
     from rwsat_cli.experiments.plotted import Plotted
 
+    runs = {command: rows for command, rows in runs.items() if rows.loaders}
     if not runs and not tables:
         raise InputError("the files hold no rows to draw")
     rows = _runs_to_draw(runs, settings.kind)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from rwsat_cli.experiments import EXPERIMENTS
 from rwsat_cli.experiments.experiment import Calculation, Experiment
-from rwsat_cli.runner.shares import find_missing
+from rwsat_cli.runner.shares import find_missing, without_overtakers
 from rwsat_cli.settings.kinds import nearest
 from rwsat_cli.store.results import Results, Unfinished
 from rwsat_cli.store.rows import Rows
@@ -35,10 +35,12 @@ def experiment_of_rows(command: str) -> Experiment[Any]:
     return experiment
 
 
-def load_results(paths: Sequence[Path]) -> Results:
+def load_results(paths: Sequence[Path], *, every_row: bool = False) -> Results:
+    """Without `every_row`, an unfinished sweep gives only the runs that a statistic may count."""
     results = Results({name: experiment_named(name).schema for name in EXPERIMENTS})
     results.gather(paths)
-    results.notes += map(_unfinished_note, results.unfinished)
+    for unfinished in results.unfinished:
+        _note_unfinished(results, unfinished, every_row)
     return results
 
 
@@ -59,17 +61,21 @@ def rows_in(tables: Iterable[pa.Table]) -> Rows:
     return sum(parts, Rows(experiment.schema))
 
 
-def _unfinished_note(unfinished: Unfinished) -> str:
-    path, plan, done = unfinished
+def _note_unfinished(results: Results, unfinished: Unfinished, every_row: bool) -> None:
+    path, plan, done, journaled = unfinished
     state = "and how much is missing is not known"
+    bias = "Slow runs end last, so its times may be too short and too many solved."
     if plan is not None:
-        missing = [each.size for each in find_missing(plan.schema, plan.shares, done.pieces())]
+        missing = find_missing(plan.schema, plan.shares, done.pieces())
+        sizes = [each.size for each in missing]
         state = (
-            f"with {'up to ' * plan.may_stop_early}{sum(missing):,} of "
+            f"with {'up to ' * plan.may_stop_early}{sum(sizes):,} of "
             f"{sum(share.size for share in plan.shares):,} runs missing, "
-            f"at {sum(map(bool, missing)):,} of {len(missing):,} points"
+            f"at {sum(map(bool, sizes)):,} of {len(sizes):,} points"
         )
-    return (
-        f"{path} is unfinished, {state}. Slow runs end last, so its times may be too short. "
-        "Its own command resumes it."
-    )
+        if not every_row:
+            runs, own = results.runs[plan.schema.command], set(map(id, journaled.loaders))
+            runs.loaders = [load for load in runs.loaders if id(load) not in own]
+            runs.loaders += without_overtakers(journaled, missing).loaders
+            bias = "Runs that ended well ahead of their turn are not counted yet."
+    results.notes.append(f"{path} is unfinished, {state}. {bias} Its own command resumes it.")

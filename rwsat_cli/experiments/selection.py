@@ -33,7 +33,10 @@ class Conditions(NamedAxes):
             several = np.iterable(given) and not isinstance(given, str)
             if not several:
                 refuse_grouped_digits(str(given))
-            words = map(str, given) if several else str(given).split(",")  # type: ignore[call-overload]
+                # The commas of a formula or of several parameters are part of the value.
+                is_whole = "=" in str(given) or "(" in str(given)
+                given = [given] if is_whole else str(given).split(",")
+            words = map(str, given)  # type: ignore[call-overload]
             name = name.strip().replace("-", "_")
             where[name] = (*where.get(name, ()), *(word.strip() for word in words))
         return where
@@ -90,7 +93,7 @@ def _fits(value: Any, word: str) -> bool:
     if isinstance(value, bool):
         return word.lower() == str(value).lower()
     if isinstance(value, str):
-        return word == value
+        return word.replace(" ", "") == value.replace(" ", "")
     if word.count(":") == 1:
         low, high = Interval().parse(word)
         return bool((low is None or low <= value) and (high is None or value <= high))

@@ -1,5 +1,6 @@
 """What every figure gets once it is drawn: the user's axes, ticks, letters, and clear legends."""
 
+import re
 import textwrap
 import warnings
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormat
 from matplotlib.transforms import ScaledTranslation
 
 from rwsat_cli.plots.canvas import legend_entries
-from rwsat_cli.plots.labels import number, printable
+from rwsat_cli.plots.labels import number, plain, printable
 from rwsat_cli.plots.look import Look
 from rwsat_cli.plots.sheet import Sheet
 from rwsat_cli.plots.style import style_of
@@ -39,6 +40,7 @@ def finished_figure(draw: Callable[[Figure], None], look: Look) -> Sheet:
                     _set_log_ticks(axis)
         _set_titles(sheet, look.title)
         _place_legends(sheet, look)
+        _break_long_labels(sheet, look)
     return sheet
 
 
@@ -135,6 +137,20 @@ def _place_legends(sheet: Sheet, look: Look) -> None:
         sheet.set_figheight(sheet.get_figheight() + sum(heights.values()))
 
 
+def _break_long_labels(sheet: Sheet, look: Look) -> None:
+    if not look.size:
+        return
+    for axes in sheet.axes:
+        for label, side in ((axes.xaxis.label, "width"), (axes.yaxis.label, "height")):
+            excess = getattr(label.get_window_extent(), side) / getattr(axes.bbox, side)
+            text = label.get_text()
+            outside_formulas = r" (?=[^$]*(?:\$[^$]*\$[^$]*)*$)"
+            spaces = [space.start() for space in re.finditer(outside_formulas, text)]
+            if excess > 1.1 and spaces:
+                middle = min(spaces, key=lambda i: abs(i - len(plain(text)) / 2))
+                label.set_text(f"{text[:middle]}\n{text[middle + 1 :]}")
+
+
 def _lay_out(sheet: Sheet, look: Look) -> None:
     engine = sheet.get_layout_engine()
     assert engine
@@ -162,16 +178,17 @@ def _hides(legend: Legend, axes: Axes) -> bool:
 
 
 def _below(axes: Axes) -> Legend:
-    """In as many columns as fit under the panel."""
+    """In as many columns as fit under the panel, or else in smaller letters."""
     drop = (axes.bbox.y0 - axes.xaxis.get_tightbbox().y0) / axes.figure.dpi  # type: ignore[union-attr]
     under = axes.transAxes + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
-    for columns in (3, 2, 1):
+    for columns, size in ((3, None), (2, None), (1, None), (1, "x-small"), (1, "xx-small")):
         legend = axes.legend(
             *legend_entries(axes),
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=under,
             ncols=columns,
+            fontsize=size,
             columnspacing=1,
             borderaxespad=0.2,
         )

@@ -65,10 +65,9 @@ def draw_place(axes: Axes, name: str, fit: Fit, colour: Any, along: str = "x") -
     """A line across the panel: in a band for a value, with arrowheads for a bound."""
     label, value, se = fitted_label(name, fit), fit["value"], fit["se"]
     line, span = (axes.axvline, axes.axvspan) if along == "x" else (axes.axhline, axes.axhspan)
-    style = {"color": colour, "lw": 0.6, "label": label, "gid": "explanation"}
     if not math.isnan(value):
         span(value - se, value + se, color=colour, alpha=0.15, lw=0)
-        line(value, **style | {"label": None})
+        line(value, color=colour, lw=0.6)
         explain(axes, label, ls="", marker="|" if along == "x" else "_", ms=12, color=colour)
         ends = {along: value, f"{along}_low": value - se, f"{along}_high": value + se}
         record(axes, "fitted value", label, **ends)
@@ -76,7 +75,17 @@ def draw_place(axes: Axes, name: str, fit: Fit, colour: Any, along: str = "x") -
     is_lower = not math.isnan(fit["low"])
     end = fit["low" if is_lower else "high"]
     arrow = {"x": "<>", "y": "v^"}[along][is_lower]
-    line(end, 0.03, 0.97, marker=arrow, mfc="none", **style)
+    line(
+        end,
+        0.03,
+        0.97,
+        marker=arrow,
+        mfc="none",
+        color=colour,
+        lw=0.6,
+        label=label,
+        gid="explanation",
+    )
     record(axes, "lower bound" if is_lower else "upper bound", label, **{along: end})
 
 

@@ -15,7 +15,7 @@ from rwsat_cli.system.errors import InputError
 
 NAME = "custom"
 FORMULAS = ("weight", "accept")
-FORMULA = Expression(("breaks", "makes"), takes_parameters=True)
+FORMULA = Expression(("breaks", "makes", "dE"), takes_parameters=True)
 
 _MOST_ENTRIES = 2**24
 _HIGHEST_WEIGHT = 1e290
@@ -65,6 +65,7 @@ def _tables(
 
 def _table(role: str, text: str, values: dict[str, float], breaks: int, makes: int) -> Floats:
     used = names_in(text)
+    used += ["breaks", "makes"] * ("dE" in used)
     rows, columns = breaks + 1 if "breaks" in used else 1, makes if "makes" in used else 1
     if rows * columns > _MOST_ENTRIES:
         raise InputError(
@@ -72,6 +73,7 @@ def _table(role: str, text: str, values: dict[str, float], breaks: int, makes: i
             "use only one of breaks and makes"
         )
     counts = {"breaks": np.arange(rows)[:, None], "makes": np.arange(1, columns + 1)}
+    counts["dE"] = counts["breaks"] - counts["makes"]
     table = np.broadcast_to(evaluate(text, {**values, **counts}), (rows, columns))
     if role == "accept":
         table = np.minimum(table, 1)

@@ -39,7 +39,7 @@ class RuleSettings(ParameterSettings):
         Setting(
             custom.FORMULA,
             "For the rule custom: the pick is flipped with this probability, "
-            'as in "eta ** (breaks - makes)".',
+            'as in "eta ** (breaks - makes)" or, the same, "eta ** dE".',
             shown_default="1",
             since=2,
         ),

@@ -7,6 +7,7 @@ gets its part of the slow points and of the fast.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from rwsat_cli.settings.kinds import Shard
 from rwsat_cli.store.checkpoints import Run
 from rwsat_cli.store.pieces import Piece
 from rwsat_cli.store.plan import Numbers, Share
+from rwsat_cli.store.rows import Loader, Rows
 from rwsat_cli.store.schema import Key, RunSchema
 
 
@@ -60,6 +62,14 @@ class Missing:
         later, position = self._missing_before, position - self._done_at_start
         return position - bisect_left(range(len(later)), position, key=lambda i: later[i] + i)
 
+    def fair_end(self) -> int:
+        """Up to this position, too few runs are missing to move a statistic by over its error."""
+        if self._missing_before is None:
+            return 0
+        done = self._done_at_start + np.arange(1, len(self._missing_before) + 1)
+        ends = (done + self._missing_before)[self._missing_before <= np.sqrt(done) / 2]
+        return int(ends.max(initial=self._done_at_start))
+
     def __contains__(self, run: Run) -> bool:
         positions = self.share.positions(*np.array(run, np.int64).reshape(2, 1)).tolist()
         return any(self.before(position + 1) > self.before(position) for position in positions)
@@ -89,3 +99,28 @@ def find_missing(
                 positions = shares[index].positions(instance[rows], run[rows])
                 done[index].append(positions[np.diff(positions, prepend=-1) != 0])
     return [Missing(share, done.pop(index, ())) for index, share in enumerate(shares)]
+
+
+def without_overtakers(rows: Rows, missing: Sequence[Missing]) -> Rows:
+    """Leave out the runs that ended well ahead of their turn, as those are the quick ones."""
+    ends: dict[Key, list[tuple[Share, int]]] = defaultdict(list)
+    for one in missing:
+        if one.size:
+            ends[rows.schema.identity(one.share.label)].append((one.share, one.fair_end()))
+
+    def fair_rows(piece: Piece) -> Numbers:
+        is_fair = np.ones(piece.size, bool)
+        for label, own in piece.rows_by_label():
+            instance, run = piece.column("instance")[own], piece.column("run")[own]
+            for share, end in ends.get(rows.schema.identity(label), ()):
+                is_fair[own] &= share.places(instance, run) < end
+        return np.flatnonzero(is_fair)
+
+    def load_fair(load: Loader, names: Sequence[str]) -> Piece:
+        piece = load(names)
+        return piece.take(fair_rows(piece))
+
+    pairs = zip(rows.loaders, rows.pieces(), strict=True)
+    return Rows(
+        rows.schema, [partial(load_fair, load) for load, piece in pairs if len(fair_rows(piece))]
+    )

@@ -40,10 +40,10 @@ def vanishing_as_power(power: int, ratio: Floats) -> tuple[Floats, list[Floats]]
     return power * gap + 0.6 * reach, [0.2 * gap, 0.3 * reach, 0.1 * reach**2]
 
 
-def diverging(ratio: Floats) -> tuple[Floats, list[Floats]]:
+def diverging(power: float, ratio: Floats) -> tuple[Floats, list[Floats]]:
     length = -np.log1p(-ratio)
     growth = np.log1p(length / 2)
-    return np.log(length) + 0.75 * growth, [0.35 * growth, 0.06 * length, 0.1 * np.log1p(length)]
+    return np.log(length) + power * growth, [0.35 * growth, 0.06 * length, 0.1 * np.log1p(length)]
 
 
 def critical_point(

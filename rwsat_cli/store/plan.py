@@ -27,11 +27,16 @@ class Share(NamedTuple):
     def size(self) -> int:
         return len(range(self.first, self.instances * self.runs, self.step))
 
-    def positions(self, instance: Numbers, run: Numbers) -> Numbers:
-        """The places within this share of those of the given runs that belong to it."""
-        position, remainder = np.divmod(instance * self.runs + run - self.first, self.step)
+    def places(self, instance: Numbers, run: Numbers) -> Numbers:
+        """Where the given runs stand within this share; negative for those of another."""
+        place, remainder = np.divmod(instance * self.runs + run - self.first, self.step)
         inside = (instance < self.instances) & (run < self.runs) & (remainder == 0)
-        return np.asarray(position[inside & (position >= 0)])
+        return np.where(inside, place, -1)
+
+    def positions(self, instance: Numbers, run: Numbers) -> Numbers:
+        """The places of those that belong to it."""
+        places = self.places(instance, run)
+        return places[places >= 0]
 
 
 class Plan(NamedTuple):

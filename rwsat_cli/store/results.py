@@ -25,6 +25,7 @@ class Unfinished(NamedTuple):
     plan: Plan | None
     done: Rows
     """The rows that count towards the plan."""
+    journaled: Rows
 
 
 @dataclass
@@ -79,12 +80,12 @@ class Results:
             if not path.exists():
                 self.notes.append(f"{path} is unfinished, and has no runs yet.")
             return
-        done = self._add(journal.rows(schema))
+        done = journaled = self._add(journal.rows(schema))
         if plan is not None and plan.schema is not schema:
             plan = None
         if plan and not plan.overwrite and kept and kept.schema is schema:
             done = kept + done
-        self.unfinished.append(Unfinished(path, plan, done))
+        self.unfinished.append(Unfinished(path, plan, done, journaled))
 
 
 def _fits(schema: Schema, names: Sequence[str]) -> bool:

@@ -15,10 +15,13 @@ from rwsat_cli.theory.question import Question
 ACCURACY = {"tres": 0.05, "plateau": 0.1, "zeta": 0.6}
 """The part of the true value by which a prediction that is shown may miss it."""
 # Between these multiples of its own threshold a method misses by more, as that threshold is wrong.
-_NEAR_THRESHOLD = {"plateau": (0.97, 1.2), "zeta": (1.0, 1.5)}
+_NEAR_THRESHOLD = {
+    "plateau": {"sat": (0.97, 1.2), "xor": (0.97, 1.65)},
+    "zeta": {"sat": (1.0, 1.5), "xor": (1.0, 1.5)},
+}
 
 QUICK_ORDER = 4
-LONGEST_TAIL = 0.3
+LONGEST_TAIL = {"sat": 0.22, "xor": 0.1}
 """For the walk, whose terms are nearly geometric: the share of t_res that may be extrapolated."""
 LARGEST_LAST_TERMS = 0.08
 """For the other rules: the share of t_res that may come from the last two terms and beyond."""
@@ -67,7 +70,7 @@ def _is_trusted(quantity: str, method: str, question: Question, value: float) ->
         # Formulas lose their solutions at the threshold, which no method finds for 2-SAT.
         return quantity == "plateau" and question.alpha <= (1 if question.model == "sat" else 0.5)
     threshold = answer("threshold", "markov" if method == "types" else method, question)["value"][0]
-    below, above = _NEAR_THRESHOLD[quantity]
+    below, above = _NEAR_THRESHOLD[quantity][question.model]
     return not below * threshold < question.alpha < above * threshold
 
 
@@ -81,5 +84,5 @@ def _series_has_settled(question: Question, value: float) -> bool:
     terms = series * question.alpha ** np.arange(len(series))
     tail = abs(value - terms.sum())
     if question.rule == "walk":
-        return bool(tail < LONGEST_TAIL * value)
+        return bool(tail < LONGEST_TAIL[question.model] * value)
     return bool(tail + np.abs(terms[-2:]).sum() < LARGEST_LAST_TERMS * value)

@@ -71,6 +71,8 @@ def test_a_range_of_instances_goes_to_a_folder(rwsat, refusal):
     assert paths[0].name == "planted-sat-bias1-k3-n20-m50-seed0-0008.cnf"
     singles = [rwsat(f"{line} --instance {instance}").raw for instance in range(8, 12)]
     assert [path.read_bytes() for path in paths] == singles
+    rwsat(f"{line} -o other/", expect=0)
+    assert len(list(Path("other").iterdir())) == 1
     assert "need a folder" in refusal(f"{line} --instance 0:1")
     assert "need a folder" in refusal(f"{line} --instance 0:1 -o a.cnf")
     Path("file").touch()

@@ -112,3 +112,36 @@ def test_the_colours_differ_in_grey():
         return 116 * (light @ [0.2126, 0.7152, 0.0722]) ** (1 / 3) - 16
 
     assert min(b - a for a, b in itertools.pairwise(sorted(map(lightness, COLOURS)))) > 7
+
+
+def test_where_takes_formulas_and_parameters_as_they_were_typed():
+    settings = {"n": 30, "alpha": [3, 4], "rule": "novelty+", "param": {"p": [0.2, 0.5]}}
+    runs = rwsat_cli.run("success", cutoff=["10*n", "max(n,99)"], instances=5, **settings)
+    for cutoff in ("10*n", "max(n,99)"):
+        figure = rwsat_cli.plot(runs, where={"cutoff": cutoff, "params": "p=0.2,wp=0.01"})
+        assert marks(figure, "point").query("panel == 'a'")["x"].tolist() == [3, 4]
+
+
+def test_a_scan_shows_the_other_rules_and_an_ensembles_parameter():
+    rules = {"rule": ["fms", "probsat"], "param": {"eta": [0.3, 0.4, 0.5]}}
+    runs = rwsat_cli.run("tres", n=100, alpha=3, instances=9, **rules)
+    median = rwsat_cli.summarize(runs).query("rule == 'probsat'")["t_median"]
+    assert marks(rwsat_cli.plot(runs), "line")["y"].tolist() == median.tolist()
+    runs = rwsat_cli.run("success", model="planted-sat", n=50, alpha=4, param={"bias": "0.4:1:0.2"})
+    assert marks(rwsat_cli.plot(runs), "point")["x"].tolist() == [0.4, 0.6, 0.8, 1]
+
+
+def test_a_probability_that_fails_its_checks_is_drawn_as_a_bound():
+    settings = {"method": "splitting", "population": 40, "t_max": 0.3, "instances": 4}
+    figure = rwsat_cli.plot(rwsat_cli.run("escape", n=[100, 150], alpha=2.6, **settings))
+    assert marks(figure, "upper bound")["x"].tolist() == [100, 150]
+    assert marks(figure, "point").empty
+
+
+def test_labels_stay_within_a_small_figure():
+    runs = rwsat_cli.run("success", n=[20, 30], alpha=3, runs=9, instances=9, cutoff=[99, 999])
+    figure = rwsat_cli.plot(runs, kind="cutoff", size="8.6x5cm")
+    figure.draw_without_rendering()
+    box = figure.axes[0].yaxis.label.get_window_extent()
+    assert box.y0 >= 0
+    assert box.height < 1.1 * figure.axes[0].bbox.height

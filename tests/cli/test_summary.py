@@ -83,3 +83,15 @@ def test_the_screen_fits_80_columns_and_a_note_two_lines(rwsat, monkeypatch, lin
     outcome = rwsat(line, expect=0)
     assert max(map(len, (outcome.out + outcome.err).splitlines())) <= 80
     assert not re.search(r"^Note: .*\n  \S.*\n  \S", outcome.out, re.MULTILINE)
+
+
+@pytest.mark.parametrize("table", ["summary", "compare"])
+def test_wordy_settings_become_tags_on_a_narrow_screen(rwsat, monkeypatch, table):
+    rules = "--rule tabu,novelty+,custom --accept 'eta ** (breaks - makes)' --param eta=0.3"
+    rwsat(f"tres {rules} --n 30,60 --alpha 2,2.5 --instances 9 -o a.parquet", expect=0)
+    monkeypatch.setenv("COLUMNS", "80")
+    out = rwsat(f"analyze a.parquet --table {table}", expect=0).out
+    assert max(map(len, out.splitlines())) <= 80
+    assert re.search(
+        r"^#\d: .*accept = eta \*\* \(breaks - makes\)", out.replace("\n  ", " "), re.M
+    )

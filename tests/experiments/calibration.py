@@ -74,6 +74,7 @@ GRIDS = [
     Grid(XOR_2, f"plateau {_XOR} --k 2 --n 3000 --alpha 0.55:0.8:0.05 --instances 5"),
     Grid(SAT_2, "plateau --k 2 --n 2e4 --alpha 1.15,1.2,1.3,1.5,2 --t-max 9", True),
     Grid(XOR_3, f"tres {_XOR} --n 20000 --alpha 0.22:0.3:0.02,0.31 --instances 40"),
+    Grid(XOR_3, f"tres {_XOR} --n 5e4 --alpha 0.1:0.28:0.03 --instances 200", seeds=10),
     Grid(SAT_3, "tres --n 1e4 --alpha 0.5:2.5:0.5 --instances 40"),
     Grid(SAT_3, "tres --n 5000 --alpha 0.3:2.1:0.3"),
     Grid(SAT_3, "tres --n 1e4 --alpha 2:2.6:0.1 --instances 10"),

@@ -78,8 +78,16 @@ def test_unsatisfiable_formulas_do_not_pass_for_hard_ones():
     assert abs(summary["t_median"] - 6.8) < 2 * summary["t_median_se"]
 
 
-def test_no_theory_stands_beside_times_at_the_threshold(rwsat):
-    assert "theory" not in rwsat("tres --n 1e4 --alpha 2.6,2.7 --instances 10", expect=0).out
+@pytest.mark.parametrize(
+    "line",
+    [
+        "tres --n 1e4 --alpha 2.6,2.7",
+        "tres --model xor --n 1e4 --alpha 0.3,0.31",
+        "plateau --model xor --n 1000 --alpha 0.42,0.5",
+    ],
+)
+def test_no_theory_stands_beside_numbers_at_the_threshold(rwsat, line):
+    assert "theory" not in rwsat(f"{line} --instances 10", expect=0).out
 
 
 @pytest.mark.verify
@@ -89,12 +97,13 @@ def test_no_theory_stands_beside_times_at_the_threshold(rwsat):
         "tres --n 1e5 --alpha 0.5,1.5,2,2.1,2.2,2.3,2.4 --instances 10",
         "tres --k 2 --n 1e5 --alpha 0.5:0.9:0.1 --instances 10",
         "tres --k 5 --n 5e4 --alpha 3,5,5.5,6,6.5 --instances 10",
-        "tres --model xor --n 1e5 --alpha 0.1,0.2,0.26,0.28,0.3 --instances 20",
+        "tres --model xor --n 1e5 --alpha 0.1,0.2,0.26,0.28,0.3,0.31 --instances 20",
+        "tres --model xor --k 5 --n 1e5 --alpha 0.1,0.15:0.19:0.005 --instances 40",
         "tres --rule walksat,probsat,fms,low-degree --n 5e4 --alpha 0.3,0.6,1,1.5,2 --instances 10",
         "plateau --n 2e4 --alpha 2.5,3.26,4,8 --instances 4",
         "plateau --k 4 --n 1e4 --alpha 4,5.1,7,12 --instances 4 --t-min 3 --t-max 6",
         "plateau --k 5 --n 1e4 --alpha 6.5,8.25,12 --instances 4 --t-min 2 --t-max 4",
-        "plateau --model xor --n 1e5 --alpha 0.3,0.401,0.5,0.9 --instances 4 --t-min 30",
+        "plateau --model xor --n 1e5 --alpha 0.3,0.42,0.5,0.56,0.9 --instances 4 --t-max 30",
     ],
 )
 def test_the_theory_that_is_shown_has_its_stated_accuracy(line):

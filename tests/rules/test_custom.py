@@ -13,6 +13,7 @@ SMALL = {"n": 40, "alpha": 3, "instances": 6, "rule": "custom"}
 BUILT_IN = [
     ("walk", {}, {}),
     ("fms", {"accept": "eta ** (breaks - makes)"}, {"eta": 0.37}),
+    ("fms", {"accept": "eta ** dE"}, {"eta": 0.37}),
     ("asat", {"accept": "1 if breaks <= makes else p"}, {"p": 0.21}),
     ("probsat", {"weight": "(0.9 + breaks) ** -cb"}, {"cb": 2.06}),
 ]

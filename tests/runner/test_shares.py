@@ -1,8 +1,12 @@
 import numpy as np
+import pyarrow as pa
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rwsat_cli.runner.shares import Missing, deal
+import rwsat_cli
+from rwsat_cli.experiments.registry import rows_in
+from rwsat_cli.runner.shares import Missing, deal, find_missing, without_overtakers
 from rwsat_cli.settings.kinds import Shard
 from rwsat_cli.store.plan import Share
 
@@ -43,3 +47,15 @@ def test_runs_are_numbered_without_listing_them():
     missing = Missing(Share((), most, most), [np.array([0, 1, 5])])
     instance, run = missing.runs(missing.size - 1, missing.size)
     assert (instance[0], run[0]) == (most - 1, most - 1)
+
+
+@pytest.mark.parametrize(
+    ("done", "counted"),
+    [([2, 5, 7], []), ([0, 1, 5, 9], [0, 1]), ([*range(1, 40), 90], list(range(1, 40)))],
+)
+def test_runs_that_overtook_many_others_are_not_counted_yet(done, counted):
+    table = rwsat_cli.run("tres", n=20, alpha=1, instances=100).iloc[done]
+    rows = rows_in([pa.Table.from_pandas(table, preserve_index=False)])
+    share = Share(next(rows.pieces()).labels[0], 100, 1)
+    kept = without_overtakers(rows, find_missing(rows.schema, [share], rows.pieces()))
+    assert [one for piece in kept.pieces() for one in piece.column("instance")] == counted

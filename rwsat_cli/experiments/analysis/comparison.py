@@ -45,7 +45,7 @@ _NO_PAIR = (
 )
 _CENSORED = (
     "Where runs hit the cutoff the ratio is only bounded, or unknown if those of both rules did: "
-    "raise the cutoff."
+    "raise the cutoff, and use tres if formulas may be unsatisfiable."
 )
 
 
@@ -76,7 +76,7 @@ def compare_table(
     records = [row for alike in rivals.values() for row in _rows(alike)]
     places = [{one.name: row[one.name] for one in (*point_columns, *OTHER)} for row in records]
     remarks = [
-        (place, Remark(_CENSORED))
+        (place, Remark(_CENSORED, everywhere=True))
         for place, row in zip(places, records, strict=True)
         if "ratio" not in row
     ]

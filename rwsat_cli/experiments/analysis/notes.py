@@ -35,6 +35,7 @@ def place_name(place: Mapping[str, Any], shown: set[str]) -> str:
     always = {"alpha", "n"} if place.get("source") is None else set()
     hidden = {*_NEVER_SHOWN, "source", *([] if always else ["model", "k", "n", "alpha"])}
     hidden |= {"t_max"} if place.get("cutoff") else set()
+    hidden |= {"rule_param"} if place.get("params") else set()
     parts = [] if always else [place["source"]]
     for name, value in place.items():
         if (

@@ -1,13 +1,27 @@
 """A statistic against a rule's parameter, with the best value marked."""
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.analysis.tuning import FEWEST_VALUES
 from rwsat_cli.experiments.plotted import Plotted
-from rwsat_cli.plots.canvas import draw_bounds, draw_points, panels
+from rwsat_cli.plots.canvas import Series, draw_bounds, draw_points, panels
+from rwsat_cli.plots.curves import DASHES
 from rwsat_cli.plots.fitted import draw_place, fits_in
-from rwsat_cli.plots.labels import ENSEMBLE, PROCESS, parameter_axis, symbol
+from rwsat_cli.plots.labels import (
+    ENSEMBLE,
+    PROCESS,
+    Key,
+    described,
+    differing,
+    groups,
+    matching,
+    parameter_axis,
+    symbol,
+)
+from rwsat_cli.plots.sheet import record
+from rwsat_cli.plots.style import ink
 from rwsat_cli.system.errors import InputError
 
 
@@ -17,7 +31,7 @@ def draw_scans(figure: Figure, data: Plotted, value: str, error: str, **look: st
         scan.place
         | {"param": scan.name, "x": x, "end": entry["t_max"]}
         | {name: entry.values.get(name) for name in (value, error)}
-        for scan in data.analysis.scans
+        for scan in data.scans
         for x, entry in zip(scan.values, scan.entries, strict=True)
     ]
     if not records:
@@ -33,5 +47,22 @@ def draw_scans(figure: Figure, data: Plotted, value: str, error: str, **look: st
             whose = f"{one.name}: " * (len(series) > 1)
             for best in fits_in(data.fits_of("best-param"), panel | one.key):
                 draw_place(axes, f"{whose}best {symbol(panel['param'])}", best, one.colour)
+        _draw_rivals(axes, data, panel, series, value, error)
         rules = (one.key["rule"] for one in series)
         axes.set(xlabel=parameter_axis(panel["param"], rules), **look)
+
+
+def _draw_rivals(
+    axes: Axes, data: Plotted, panel: Key, series: list[Series], value: str, error: str
+) -> None:
+    """A rule that ran on the same formulas without a scan is a level line."""
+    scanned = {scan.place["rule"] for scan in data.scans}
+    rivals = matching(data.summary, panel)
+    rivals = rivals[~rivals["rule"].isin(scanned) & rivals[value].notna()]
+    rivals = rivals[rivals["source_hash"].isna()]
+    shown = {*PROCESS, *differing([one.key for one in series])}
+    for place, (key, rows) in enumerate(groups(rivals, ("alpha", "n", *PROCESS, "t_max"))):
+        y, se, name = rows[value].iloc[0], rows[error].iloc[0], described(key, shown)
+        axes.axhline(y, color=ink(), lw=1, ls=DASHES[place % len(DASHES)], label=name)
+        axes.axhspan(y - se, y + se, color=ink(), alpha=0.1, lw=0)
+        record(axes, "line", name, y=y, y_low=y - se, y_high=y + se)

@@ -37,19 +37,19 @@ class Scan:
 
     name: str
     place: dict[str, Any]
-    """What they share. `params` holds the rule's other parameters."""
+    """What they share. The scanned column holds its other parameters."""
     values: list[float]
     entries: list[Entry]
 
 
-def scans(entries: Iterable[Entry]) -> Iterator[Scan]:
+def scans(entries: Iterable[Entry], column: str = "params") -> Iterator[Scan]:
     found: dict[tuple[str, tuple[Any, ...]], dict[float, Entry]] = defaultdict(dict)
     for entry in entries:
-        pairs = entry["params"].split(",") if entry["params"] else []
+        pairs = entry[column].split(",") if entry[column] else []
         for pair in pairs:
             name, _, value = pair.partition("=")
             others = ",".join(other for other in pairs if other != pair) or None
-            place = entry.point | budget(entry.point) | {"params": others, "rule_param": None}
+            place = entry.point | budget(entry.point) | {column: others, "rule_param": None}
             found[name, tuple(place.items())][float(value)] = entry
     for (name, shared), by_value in found.items():
         if len(values := sorted(by_value)) >= FEWEST_VALUES:

@@ -46,7 +46,7 @@ _TOO_LOW = (
 )
 _TOO_SHORT = (
     "Solutions come just before the cutoff, so ln P measures its shortness and not a trap: raise "
-    "--t-max."
+    "--t-max or --cutoff."
 )
 _UNTESTED = (
     "These rows lack the checks of population and cutoff, so ln P may be too low: run them again "

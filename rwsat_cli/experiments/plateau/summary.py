@@ -63,7 +63,8 @@ def summarize_plateau(sample: Sample) -> Entry:
             entry.remarks.append(Remark(_RESTARTED))
     # Where most runs were solved the drift is that of their escapes, which no window cures.
     elif drifting and 2 * solved <= formulas.runs:
-        later = f"try --t-min {t_max:g} --t-max {3 * t_max:g}"
+        later = f"try --t-min {t_max:g} "
+        later += "and 3 times the cutoff" if entry["cutoff"] else f"--t-max {3 * t_max:g}"
         entry.remarks.append(Remark(_RELAXING, f"drift {drift.value:.2g}; {later}"))
     elif drifting is None and entry.is_greedy and not solved:
         entry.remarks.append(Remark(_MAY_CREEP))

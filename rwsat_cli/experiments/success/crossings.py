@@ -19,9 +19,8 @@ _FEWEST_CROSSINGS = 3
 _WIDEST_LIMIT_ERROR = 0.04
 
 _NOT_BRACKETED = (
-    "No crossing where the grid does not bracket one: both sizes need the same ratios, on either "
-    "side of it, at which some runs fail and some succeed. Move or refine --alpha, or raise "
-    "--instances."
+    "No crossing where the data are too noisy or the grid does not bracket one: raise --instances, "
+    "and give both sizes the same ratios on either side of it, where only some runs succeed."
 )
 _NO_LIMIT = (
     f"No threshold from the crossings: it needs {_FEWEST_CROSSINGS} or more that clearly level "

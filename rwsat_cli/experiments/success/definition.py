@@ -35,7 +35,7 @@ class Success(Experiment[SuccessSettings]):
     """
 
     settings = SuccessSettings
-    example = 'rwsat success --rule fms --n 200,400 --alpha 3.7:4.2:0.1 --cutoff "100*n"'
+    example = 'rwsat success --rule fms --n 100,800 --alpha 3.5:4.1:0.2 --cutoff "30*n"'
     schema = RunSchema(
         "success",
         settings=(FRESH_SIGNS,),

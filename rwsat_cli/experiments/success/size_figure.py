@@ -16,7 +16,7 @@ def certain_summary(data: Plotted) -> pd.DataFrame:
     if certain.empty:
         raise InputError(
             "these runs give no time to 99% certainty: it takes several --runs on each formula, "
-            "with its own signs, and a solution on over half of the formulas"
+            "without --fresh-signs, and a solution on over half of the formulas"
         )
     return certain
 

@@ -37,7 +37,7 @@ STATISTICS = (
 _UNSATISFIABLE = "Formulas proved unsatisfiable are left out of the other columns."
 _UNDECIDED = (
     "Some formulas were neither solved nor refuted, so what depends on them is only bounded: "
-    "raise --t-max, or lower --n."
+    "raise --t-max or --cutoff, or lower --n."
 )
 
 

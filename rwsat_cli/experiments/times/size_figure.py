@@ -20,7 +20,8 @@ _SERIES = ("source", "alpha", *PROCESS, "t_max")
 
 
 def draw(figure: Figure, data: Plotted) -> None:
-    summary = data.summary
+    is_too_low = [one.values.get("is_too_low", False) for one in data.analysis.entries]
+    summary = data.summary.assign(is_too_low=is_too_low)
     if "method" not in summary:
         summary = summary.assign(method="direct")
     # A cutoff that only grows with n does not start a new series of times.
@@ -32,7 +33,8 @@ def draw(figure: Figure, data: Plotted) -> None:
         curves = []
         for one in series:
             for fit in _fitted(data.fits_of("zeta").drop(columns="source"), panel, one, splitting):
-                draw_fitted_curve(axes, one.name, fit, one.colour)
+                if not np.isnan(fit["value"]):
+                    draw_fitted_curve(axes, one.name, fit, one.colour)
                 slope = fitted_label(r"$\zeta$", fit)
                 one = replace(one, label=one.label and f"{one.label}: {slope}")
             y, se = _draw_splitting(axes, one) if splitting else _draw_times(axes, one)
@@ -70,7 +72,10 @@ def _draw_times(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
 
 def _draw_splitting(axes: Axes, series: Series) -> tuple[pd.Series, pd.Series]:
     rows = series.rows
-    draw_points(axes, series, rows["n"], -rows["log_p"], rows["log_p_se"])
+    rarity, is_bound = -rows["log_p"], rows["is_too_low"]
+    draw_points(axes, series, rows["n"], rarity.mask(is_bound), rows["log_p_se"])
+    why = "upper bound: small population or cutoff"
+    draw_bounds(axes, series, rows["n"], rarity.where(is_bound), "v", why)
     bound = -rows["log_mean_p"].where(rows["log_p"].isna())
     draw_bounds(axes, series, rows["n"], bound, "^", r"lower bound: $-\ln \langle P \rangle$")
     return -rows["log_p"], rows["log_p_se"]

@@ -43,10 +43,10 @@ STATISTICS: tuple[Statistic, ...] = (
     Statistic("log_t_se", REAL, "Its standard error."),
 )
 
-_CENSORED = "Some runs hit the cutoff, so the mean is only bounded: raise --t-max."
+_CENSORED = "Some runs hit the cutoff, so the mean is only bounded: raise --t-max or --cutoff."
 _MOSTLY_CENSORED = (
     "Half of the runs or more hit the cutoff, so there is neither a mean nor a median: raise "
-    "--t-max."
+    "--t-max or --cutoff."
 )
 _FEW_CARRY = (
     "A few {units} carry the mean, so t_mean is likely too low and t_se too small: trust "

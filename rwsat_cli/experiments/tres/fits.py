@@ -1,13 +1,16 @@
 """The resolution time at infinite n, and the threshold at which it diverges."""
 
 import math
+from functools import partial
 
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.extrapolation import Limit
 from rwsat_cli.experiments.analysis.threshold import Approach
-from rwsat_cli.stats.critical_forms import diverging
+from rwsat_cli.stats.critical_forms import Form, diverging
 
 _WIDEST_SCATTER = 0.3
+# Measured for k = 3 and 5.
+_SAT_POWER, _XOR_POWER = 0.75, 1.5
 
 
 def _self_averaging_mean(entry: Entry) -> tuple[float, float]:
@@ -21,6 +24,12 @@ def _self_averaging_mean(entry: Entry) -> tuple[float, float]:
     return entry["t_mean"], entry["t_se"]
 
 
+def _form_at(entry: Entry) -> Form | None:
+    if entry["k"] < 3:
+        return None
+    return partial(diverging, _XOR_POWER / entry["k"] if entry["model"] == "xor" else _SAT_POWER)
+
+
 DIVERGING = Approach(
     Limit(
         "tres",
@@ -31,7 +40,7 @@ DIVERGING = Approach(
         at_least=lambda entry: entry.values.get("t_mean_min", 0),
         if_growing="; above the threshold it grows for ever, and escape measures that",
     ),
-    lambda entry: diverging if entry["k"] > 2 else None,
+    _form_at,
     side=-1,
     size_bias=-0.8,
 )
