@@ -77,5 +77,5 @@ def _note_unfinished(results: Results, unfinished: Unfinished, every_row: bool) 
             runs, own = results.runs[plan.schema.command], set(map(id, journaled.loaders))
             runs.loaders = [load for load in runs.loaders if id(load) not in own]
             runs.loaders += without_overtakers(journaled, missing).loaders
-            bias = "Runs that ended well ahead of their turn are not counted yet."
+            bias = "Quick runs that overtook many others are not counted yet."
     results.notes.append(f"{path} is unfinished, {state}. {bias} Its own command resumes it.")

@@ -75,17 +75,8 @@ def draw_place(axes: Axes, name: str, fit: Fit, colour: Any, along: str = "x") -
     is_lower = not math.isnan(fit["low"])
     end = fit["low" if is_lower else "high"]
     arrow = {"x": "<>", "y": "v^"}[along][is_lower]
-    line(
-        end,
-        0.03,
-        0.97,
-        marker=arrow,
-        mfc="none",
-        color=colour,
-        lw=0.6,
-        label=label,
-        gid="explanation",
-    )
+    style = {"color": colour, "lw": 0.6, "label": label, "gid": "explanation"}
+    line(end, 0.03, 0.97, marker=arrow, mfc="none", **style)
     record(axes, "lower bound" if is_lower else "upper bound", label, **{along: end})
 
 

@@ -46,6 +46,14 @@ def diverging(power: float, ratio: Floats) -> tuple[Floats, list[Floats]]:
     return np.log(length) + power * growth, [0.35 * growth, 0.06 * length, 0.1 * np.log1p(length)]
 
 
+def diverging_loosely(ratio: Floats) -> tuple[Floats, list[Floats]]:
+    """For rules that choose: their times bend in ways of their own, near alpha_d and far off."""
+    length, gap = -np.log1p(-ratio), 1 - ratio
+    growth = np.log1p(length / 2)
+    near = [0.9 * growth, 0.15 * length, 0.1 * np.log1p(length)]
+    return np.log(length) + 1.2 * growth, [*near, np.sqrt(gap), gap, gap**2]
+
+
 def critical_point(
     form: Form, side: int, alpha: Floats, y: Floats, se: Floats, doubts: Sequence[Floats]
 ) -> Fitted:

@@ -27,7 +27,8 @@ class Grid(NamedTuple):
 SAT_3, XOR_3 = Truth("threshold", 2.669, 0.002), Truth("threshold", 0.3388, 0.0007)
 SAT_4, SAT_5 = Truth("threshold", 4.30, 0.012), Truth("threshold", 6.97, 0.013)
 SAT_2, XOR_2 = Truth("threshold", 1, 0), Truth("threshold", 0.5, 0)
-FMS = Truth("threshold", 2.87, 0.007)
+FMS, FMS_COLD = Truth("threshold", 2.877, 0.007), Truth("threshold", 3.527, 0.01)
+LOW_CONFLICT = Truth("threshold", 3.008, 0.01)
 TRES_1, TRES_2 = Truth("tres", 0.19444, 0.0001), Truth("tres", 0.4040, 0.0003)
 TRES_25 = Truth("tres", 0.955, 0.003)
 PLATEAU_3, PLATEAU_4 = Truth("plateau", 0.01408, 0.00005), Truth("plateau", 0.04365, 0.00004)
@@ -83,6 +84,8 @@ GRIDS = [
     Grid(SAT_4, "tres --k 4 --n 1e4 --alpha 3:4.2:0.2 --instances 10"),
     Grid(SAT_5, "tres --k 5 --n 1e4 --alpha 5:6.75:0.25 --instances 5"),
     Grid(FMS, f"tres {_FMS} --n 1e4 --alpha 2:2.8:0.1 --instances 10"),
+    Grid(FMS_COLD, "tres --rule fms --param eta=0.5 --n 1e4 --alpha 0.5:3.25:0.25 --instances 10"),
+    Grid(LOW_CONFLICT, "tres --rule low-conflict --n 1e4 --alpha 1,2:2.75:0.25 --instances 8"),
     Grid(SAT_3, "tres --n 1e5 --alpha 2,2.3,2.45,2.55,2.6 --instances 8", True),
     Grid(XOR_3, f"tres {_XOR} --n 1e5 --alpha 0.25,0.28,0.3,0.315,0.325 --instances 20", True),
     Grid(TRES_1, "tres --n 100,200,400 --alpha 1"),

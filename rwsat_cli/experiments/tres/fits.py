@@ -6,7 +6,7 @@ from functools import partial
 from rwsat_cli.experiments.analysis.entry import Entry
 from rwsat_cli.experiments.analysis.extrapolation import Limit
 from rwsat_cli.experiments.analysis.threshold import Approach
-from rwsat_cli.stats.critical_forms import Form, diverging
+from rwsat_cli.stats.critical_forms import Form, diverging, diverging_loosely
 
 _WIDEST_SCATTER = 0.3
 # Measured for k = 3 and 5.
@@ -27,6 +27,8 @@ def _self_averaging_mean(entry: Entry) -> tuple[float, float]:
 def _form_at(entry: Entry) -> Form | None:
     if entry["k"] < 3:
         return None
+    if entry["rule"] != "walk":
+        return diverging_loosely
     return partial(diverging, _XOR_POWER / entry["k"] if entry["model"] == "xor" else _SAT_POWER)
 
 
