@@ -25,6 +25,8 @@ Form = Callable[[Floats], tuple[Floats, list[Floats]]]
 
 _CANDIDATES = 400
 _NEAREST, _FARTHEST = 1e-5, 0.7
+# No point tells how the curve goes on beyond the nearest: as a part of the way from there.
+_BEYOND_DOUBT = 0.07
 
 
 def vanishing(bend: float, ratio: Floats) -> tuple[Floats, list[Floats]]:
@@ -88,4 +90,5 @@ def critical_point(
         values = np.where(is_past, -side * np.inf, shape + rest)
         return mixed_band(x, values, variances * misfit_scale(chi2.min(), len(y) - 2), weights)
 
-    return Fitted(float(mean), spread, float(chi2.min()), len(y) - 2, len(y), curve)
+    error = math.hypot(spread, _BEYOND_DOUBT * (mean - nearest))
+    return Fitted(float(mean), error, float(chi2.min()), len(y) - 2, len(y), curve)

@@ -29,10 +29,10 @@ def test_a_built_in_rules_formula_gives_its_runs_and_its_theory(rule, formulas, 
         assert own[column].tolist() == pytest.approx(built_in[column].tolist(), rel=1e-10)
 
 
-def test_the_tables_cover_a_variable_in_hundreds_of_clauses():
+def test_the_tables_cover_a_variable_in_hundreds_of_clauses(tmp_path):
     """Its flip breaks 300 and makes 290, or the reverse."""
-    Path("hub.cnf").write_text("p cnf 1 590\n" + "1 0\n" * 300 + "-1 0\n" * 290)
-    common = {"cnf": "hub.cnf", "runs": 20, "t_max": 1, "samples": 9, "param": {"eta": 0.8}}
+    (hub := tmp_path / "hub.cnf").write_text("p cnf 1 590\n" + "1 0\n" * 300 + "-1 0\n" * 290)
+    common = {"cnf": hub, "runs": 20, "t_max": 1, "samples": 9, "param": {"eta": 0.8}}
     own = rwsat_cli.run("simulate", **common, rule="custom", accept="eta ** (breaks - makes)")
     assert own["phi0"].tolist() == rwsat_cli.run("simulate", **common, rule="fms")["phi0"].tolist()
 

@@ -63,7 +63,7 @@ def test_the_threshold_of_a_theory_is_found_from_its_own_curves(
         return predict(method, theory, model=model, k=k, alpha=alpha)["value"][0]
 
     scaled = np.array(ratios) * truth / ALPHA_D
-    row = threshold(sweep(np.random.default_rng(0), scaled, curve, noise, k=k), method)
+    row = threshold(sweep(np.random.default_rng(0), scaled, curve, noise, k=k, model=model), method)
     assert abs(row["value"] - truth) < 2 * row["se"] < 0.01 * truth
 
 
