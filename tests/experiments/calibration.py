@@ -187,7 +187,8 @@ def fits_of(grid, rows):
 
 def holds(truth, fits):
     """Whether each value lies within two errors of the truth, or each bound on its side of it."""
-    value = fits["method"].map(truth.value) if isinstance(truth.value, dict) else truth.value
+    by_method = isinstance(truth.value, dict)
+    value = fits["method"].map(truth.value).astype(float) if by_method else truth.value
     pull = (fits["value"] - value) / np.hypot(fits["se"], truth.se)
     misses = (fits["low"] > value + 2 * truth.se) | (fits["high"] < value - 2 * truth.se)
     return ~(pull.abs() > 2) & ~misses
