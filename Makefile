@@ -3,6 +3,8 @@ BIN := $(CURDIR)/.venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 SANITIZED := build/sanitize
 FUZZ_SECONDS ?= 600
+# Libraries are compiled to bytecode when first imported, so that must be allowed.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: rwsat install demo test lint verify sanitize fuzz benchmark clean
 
@@ -76,7 +78,6 @@ fuzz: install
 # ONLY='rules alone anneal' takes only those groups, and REPEATS sets the turns.
 REPEATS ?= 3
 benchmark: install
-	$(BIN)/python -m compileall -q rwsat_cli
 ifneq ($(ONLY),anneal)
 	$(BIN)/python -m benchmarks.walk --repeats $(REPEATS) \
 		$(if $(UBCSAT),--ubcsat '$(UBCSAT)') $(if $(PROBSAT),--probsat '$(PROBSAT)') \
