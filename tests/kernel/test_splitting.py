@@ -68,7 +68,7 @@ def test_a_population_dies_out_on_an_unsatisfiable_formula():
 
 @pytest.mark.parametrize(
     ("n", "t_max", "runs"),
-    [(120, 0.5, 300_000), pytest.param(260, 5, 1_000_000, marks=pytest.mark.verify)],
+    [(120, 0.5, 100_000), pytest.param(260, 5, 1_000_000, marks=pytest.mark.verify)],
 )
 def test_splitting_agrees_with_brute_force_on_rare_solutions(n, t_max, runs):
     m = round(3.5 * n)

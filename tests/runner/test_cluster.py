@@ -16,7 +16,7 @@ import pytest
 from rwsat_cli.runner import cluster, scheduler, slices
 from rwsat_cli.system.errors import InputError
 from tests.runner.stopping import checkpoints
-from tests.running import PATIENCE, environment, started, wait_for_runs, wait_until
+from tests.running import PATIENCE, environment, started, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
 dask_config = pytest.importorskip("dask.config")
@@ -46,7 +46,10 @@ class Cluster:
         wait_until(lambda: set(self.client.nthreads()) == before)
 
     def busy_workers(self):
-        return sum(map(bool, self.client.processing().values()))
+        def is_walking(dask_worker):
+            return any("run_task" in key for key in dask_worker.active_keys)
+
+        return sum(self.client.run(is_walking).values())
 
 
 @pytest.fixture(scope="module")
@@ -63,9 +66,9 @@ def test_annealing_with_fresh_signs_gives_the_same_rows(rows_of, dask):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_file(rwsat, dask):
-    sweep = "escape --n 30,100 --alpha 2,3.6 --instances 300 --runs 2 --t-max 500"
+    # Each run takes a second, so the worker is in the middle of one when it is killed.
+    sweep = "plateau --n 1e3 --alpha 4,5 --instances 1 --t-max 6000"
     with dask.worker() as doomed, started(f"{sweep} -o a.parquet --scheduler {dask.file}") as run:
-        wait_for_runs(run, "a.parquet")
         wait_until(lambda: dask.busy_workers() == 2 or run.poll() is not None)
         doomed.kill()
         _, errors = run.communicate(timeout=PATIENCE)
@@ -82,17 +85,14 @@ def test_workers_need_no_file(rwsat, dask):
 
 
 def test_an_interruption_brings_the_runs_home_and_frees_the_workers(rwsat, dask):
-    def is_walking(dask_worker):
-        return any("run_task" in key for key in dask_worker.active_keys)
-
     line = "plateau --n 100 --alpha 9 --t-max 1e12 -o a.parquet"
     with started(f"{line} --scheduler {dask.file}") as run:
-        wait_until(lambda: any(dask.client.run(is_walking).values()))
+        wait_until(dask.busy_workers)
         time.sleep(0.2)
         run.terminate()
         assert run.wait(PATIENCE) == 130
     assert checkpoints()
-    wait_until(lambda: not any(dask.client.run(is_walking).values()))
+    wait_until(lambda: not dask.busy_workers())
 
 
 def test_a_long_run_goes_in_slices_that_outlive_the_client(rwsat, dask):
