@@ -15,6 +15,7 @@ SUFFIXES = (".gz", ".bz2", ".xz", ".lzma", ".zst")
 
 _BLOCK = 2**22
 _FEED = 2**16
+_LARGEST_PRESET = 2**27  # enough to unpack xz -9
 _GZIP, _BZIP2 = b"\x1f\x8b", b"BZh"
 _LZMA = (b"\xfd7zXZ\0", b"\x5d\0\0")
 _ZSTD = (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")  # pzstd starts with the second
@@ -46,7 +47,9 @@ def unpacked(data: bytes, limit: int, name: str) -> bytes:
     elif data.startswith(_BZIP2):
         blocks = _streams(data, bz2.BZ2Decompressor)
     else:
-        blocks = _streams(data, lzma.LZMADecompressor)
+        # A header may ask for a dictionary of 4 GB.
+        most = max(limit, _LARGEST_PRESET)
+        blocks = _streams(data, partial(lzma.LZMADecompressor, memlimit=most))
     try:
         return _joined(blocks, limit, f"{name}, unpacked,")
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:

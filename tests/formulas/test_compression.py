@@ -40,3 +40,9 @@ def test_a_damaged_second_stream_is_refused(name):
     for tail in tails:
         with pytest.raises(InputError, match="damaged or cut short"):
             unpacked(first + tail, 10**6, "a")
+
+
+def test_a_header_cannot_claim_a_dictionary_beyond_the_limit():
+    stream = lzma.compress(b"p cnf 1 1\n1 0\n", lzma.FORMAT_ALONE)
+    with pytest.raises(InputError, match="Memory usage limit"):
+        unpacked(stream[:3] + b"\0\xc0" + stream[5:], 2**20, "a.lzma")
