@@ -138,7 +138,7 @@ def _statistic(row: Record, statistic: Statistic) -> str:
             return _bounds(low, high) or MISSING
         return with_error(value, row[statistic.error])
     if not statistic.name.endswith("_fraction"):
-        return cell_text(value, 4)
+        return cell_text(value)
     return (
         _per_cent(value)
         if high is None or high == value

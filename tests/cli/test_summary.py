@@ -95,3 +95,8 @@ def test_wordy_settings_become_tags_on_a_narrow_screen(rwsat, monkeypatch, table
     assert re.search(
         r"^#\d: .*accept = eta \*\* \(breaks - makes\)", out.replace("\n  ", " "), re.M
     )
+
+
+def test_a_trajectorys_times_keep_their_digits(rwsat):
+    out = rwsat("simulate --n 10 --alpha 9 --t-max 20001 --samples 2 --instances 2", expect=0).out
+    assert [line.split()[0] for line in out.splitlines()[2:5]] == ["0", "10000.5", "20001"]
