@@ -13,7 +13,6 @@ import pyarrow as pa
 from rwsat_cli.experiments import EXPERIMENTS
 from rwsat_cli.experiments.analysis.reports import Analysis, Report
 from rwsat_cli.experiments.jobs import SweepJob, prepare
-from rwsat_cli.experiments.plotting import PlotSettings, plot_results
 from rwsat_cli.experiments.registry import experiment_named, load_results, rows_in
 from rwsat_cli.settings.config import read_config
 from rwsat_cli.settings.resolve import resolve
@@ -98,6 +97,9 @@ def plot(runs: Runs, **settings: object) -> "Figure":
     Keywords are the flags of `rwsat plot`, as in `where={"alpha": 3}, ylim=(0, 1)`. A file is
     written only if `output` or `csv` is given. The figure's `numbers` are those of the CSV file.
     """
+    # This loads every experiment, which `run` need not wait for.
+    from rwsat_cli.experiments.plotting import PlotSettings, plot_results
+
     settings = {name: value for name, value in settings.items() if value is not None}
     [checked] = resolve(PlotSettings, settings, spell=str, notify=_logger.warning)
     tables, paths = _tables_or_paths(runs)
@@ -106,7 +108,7 @@ def plot(runs: Runs, **settings: object) -> "Figure":
         rows = rows_in(table for table in tables if not _is_theory(table))
         if not rows.loaders and not theory:
             raise InputError("the tables hold no rows to draw")
-        return plot_results({rows.schema.command: rows} if rows.loaders else {}, theory, checked)[0]
+        return plot_results({rows.schema.command: rows}, theory, checked)[0]
     results = load_results(paths)
     for note in results.notes:
         _logger.warning(note)
