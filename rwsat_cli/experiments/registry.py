@@ -11,10 +11,14 @@ from rwsat_cli.experiments import EXPERIMENTS
 from rwsat_cli.experiments.experiment import Calculation, Experiment
 from rwsat_cli.runner.shares import find_missing, without_overtakers
 from rwsat_cli.settings.kinds import nearest
-from rwsat_cli.store.results import Results, Unfinished
+from rwsat_cli.store.plan import Plan
+from rwsat_cli.store.results import Results
 from rwsat_cli.store.rows import Rows
 from rwsat_cli.store.tables import table_rows
 from rwsat_cli.system.errors import InputError
+
+_BIASED = "Slow runs end last, so its times may be too short and too many solved."
+_OVERTAKERS = "Quick runs that overtook many others are not counted yet."
 
 
 def experiment_named(name: str) -> Experiment[Any] | Calculation[Any]:
@@ -39,8 +43,15 @@ def load_results(paths: Sequence[Path], *, every_row: bool = False) -> Results:
     """Without `every_row`, an unfinished sweep gives only the runs that a statistic may count."""
     results = Results({name: experiment_named(name).schema for name in EXPERIMENTS})
     results.gather(paths)
-    for unfinished in results.unfinished:
-        _note_unfinished(results, unfinished, every_row)
+    for path, plan, done, journaled in results.unfinished:
+        state, bias = "and how much is missing is not known", _BIASED
+        if plan is not None:
+            missing = find_missing(plan.schema, plan.shares, done.pieces())
+            state = _how_much_is_missing(plan, [each.size for each in missing])
+            if not every_row:
+                results.exchange(journaled, without_overtakers(journaled, missing))
+                bias = _OVERTAKERS
+        results.notes.append(f"{path} is unfinished, {state}. {bias} Its own command resumes it.")
     return results
 
 
@@ -61,21 +72,9 @@ def rows_in(tables: Iterable[pa.Table]) -> Rows:
     return sum(parts, Rows(experiment.schema))
 
 
-def _note_unfinished(results: Results, unfinished: Unfinished, every_row: bool) -> None:
-    path, plan, done, journaled = unfinished
-    state = "and how much is missing is not known"
-    bias = "Slow runs end last, so its times may be too short and too many solved."
-    if plan is not None:
-        missing = find_missing(plan.schema, plan.shares, done.pieces())
-        sizes = [each.size for each in missing]
-        state = (
-            f"with {'up to ' * plan.may_stop_early}{sum(sizes):,} of "
-            f"{sum(share.size for share in plan.shares):,} runs missing, "
-            f"at {sum(map(bool, sizes)):,} of {len(sizes):,} points"
-        )
-        if not every_row:
-            runs, own = results.runs[plan.schema.command], set(map(id, journaled.loaders))
-            runs.loaders = [load for load in runs.loaders if id(load) not in own]
-            runs.loaders += without_overtakers(journaled, missing).loaders
-            bias = "Quick runs that overtook many others are not counted yet."
-    results.notes.append(f"{path} is unfinished, {state}. {bias} Its own command resumes it.")
+def _how_much_is_missing(plan: Plan, missing: list[int]) -> str:
+    return (
+        f"with {'up to ' * plan.may_stop_early}{sum(missing):,} of "
+        f"{sum(share.size for share in plan.shares):,} runs missing, "
+        f"at {sum(map(bool, missing)):,} of {len(missing):,} points"
+    )

@@ -56,6 +56,11 @@ class Results:
         if outputs[1:] or not self.unfinished:  # a lone journal's plan says it better
             self.notes += filter(None, map(gap_note, self.runs.values()))
 
+    def exchange(self, old: Rows, new: Rows) -> None:
+        """Put `new` in the place of `old`, which are some of the gathered runs."""
+        runs, gone = self.runs[old.schema.command], set(map(id, old.loaders))
+        runs.loaders = [load for load in runs.loaders if id(load) not in gone] + new.loaders
+
     def _add(self, rows: Rows) -> Rows:
         self.runs.setdefault(rows.schema.command, Rows(rows.schema)).loaders.extend(rows.loaders)
         return rows
