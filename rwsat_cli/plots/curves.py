@@ -1,7 +1,7 @@
 """Theory curves: those of the user's theory tables if there are any, else computed here."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -97,6 +97,14 @@ def tabulated(theory: pd.DataFrame, quantities: Sequence[str], panel: Key, x: st
             name += f", $n$ = {n:g}"
         curves.append(Curve(name, key, curve[x].to_numpy(float), curve["value"].to_numpy(float)))
     return curves
+
+
+def from_peaks(curves: Iterable[Curve]) -> list[Curve]:
+    """The pi of `chain` peaks below 0, while a histogram is drawn relative to its peak."""
+    return [
+        replace(one, y=one.y - np.fmax.reduce(one.y)) if one.name.startswith("chain") else one
+        for one in curves
+    ]
 
 
 def draw_curves(axes: Axes, curves: Sequence[Curve], series: Sequence[Series]) -> None:

@@ -30,6 +30,7 @@ AXIS = {
     "best_unsat": "mean of the fewest unsatisfied clauses",
     "tts99": "median steps to 99% certainty",
     "large-deviation": r"large-deviation function, $\pi(\varphi_0)$",
+    "log_density": r"large deviations, $\ln(p \,/\, p_\mathrm{max}) \,/\, n$",
     "types": r"fraction with $j$ true literals, $\varphi_j$",
 }
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rwsat_cli.experiments.plotted import Plotted, frame_of
 from rwsat_cli.plots.canvas import Series, add_legend, draw_points, new_panels, series_of
-from rwsat_cli.plots.curves import Curve, Recipe, draw_curves, tabulated
+from rwsat_cli.plots.curves import Curve, Recipe, draw_curves, from_peaks, tabulated
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, groups, title
 from rwsat_cli.stats.arrays import Floats
 from rwsat_cli.system.errors import InputError
@@ -43,8 +42,7 @@ def draw(figure: Figure, data: Plotted) -> None:
         if data.theory is not None:
             stationary = data.theory[data.theory["t"].isna()]
             curves = tabulated(stationary, ["large-deviation"], panel, "phi0")
-        # At finite n the peak is below 0, while the data are taken relative to theirs.
-        curves = [_from_peak(c) if c.name.startswith("chain") else c for c in curves]
+        curves = from_peaks(curves)
         (left, right), bottom = logged.get_xlim(), logged.get_ylim()[0]
         draw_curves(logged, curves, series)
         # The approximations misplace the peak, which may then lie beyond the data.
@@ -53,14 +51,10 @@ def draw(figure: Figure, data: Plotted) -> None:
         margin = (right - left) / 6
         logged.set(xlim=(max(left - margin, 0), right + margin), ylim=(1.3 * bottom, -bottom / 15))
         plain.set(ylabel=r"probability density, $p(\varphi_0)$", ylim=(0, None))
-        logged.set(ylabel=r"large deviations, $\ln(p \,/\, p_\mathrm{max}) \,/\, n$")
+        logged.set(ylabel=AXIS["log_density"])
         for axes in (plain, logged):
             axes.set(xlabel=AXIS["phi0"], title=title(panel, [one.key for one in series]))
             add_legend(axes)
-
-
-def _from_peak(curve: Curve) -> Curve:
-    return replace(curve, y=curve.y - np.fmax.reduce(curve.y))
 
 
 def _density(runs: pd.DataFrame) -> tuple[Floats, Floats, Floats]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from rwsat_cli.experiments.plotted import Plotted, frame_of
 from rwsat_cli.experiments.simulate.summary import clock_of
 from rwsat_cli.plots.canvas import Series, draw_points, panels
-from rwsat_cli.plots.curves import Curve, Recipe, draw_curves, tabulated
+from rwsat_cli.plots.curves import Curve, Recipe, draw_curves, from_peaks, tabulated
 from rwsat_cli.plots.labels import AXIS, ENSEMBLE, PROCESS, Key, groups, matching
 from rwsat_cli.stats.arrays import Floats
 
@@ -35,10 +35,7 @@ def draw(figure: Figure, data: Plotted) -> None:
             draw_points(axes, one, phi0, np.log(chance / chance.max()) / n, se / chance / n)
             if clock == "t":
                 curves += _curves(panel, one, data, min(2 * phi0[-1], 1))
-        # At finite n the peak is below 0, while the data are taken relative to theirs.
-        curves = [
-            replace(c, y=c.y - np.fmax.reduce(c.y)) if "chain" in c.name else c for c in curves
-        ]
+        curves = from_peaks(curves)
         (left, right), bottom = axes.get_xlim(), axes.get_ylim()[0]
         draw_curves(axes, curves, series)
         # The approximations misplace the peak, which may then lie beyond the data.
@@ -46,7 +43,7 @@ def draw(figure: Figure, data: Plotted) -> None:
         axes.set(xlim=(min([left, *peaks]), max([right, *peaks])), xlabel=AXIS["phi0"])
         # The room above the peaks is the legend's.
         axes.set(ylim=(1.2 * bottom, -0.4 * bottom))
-        axes.set(ylabel=r"large deviations, $\ln(p \,/\, p_\mathrm{max}) \,/\, n$")
+        axes.set(ylabel=AXIS["log_density"])
 
 
 def _at_shown_times(runs: pd.DataFrame, panel: Key, data: Plotted) -> pd.DataFrame:
